@@ -1,0 +1,113 @@
+//! Both eyes of one frame.
+
+use glam::{Affine2, Affine3A, UVec2};
+
+use super::{Alignment, Error, Orientation, Picture};
+use crate::stereo::Eye;
+
+/// Two pictures, and how to show them.
+#[derive(Clone, Copy, Debug)]
+pub struct StereoFrame<'a> {
+    eyes: [Picture<'a>; 2],
+    mono: bool,
+    aspect: Option<f32>,
+    orientation: Orientation,
+    alignment: Alignment,
+}
+
+impl<'a> StereoFrame<'a> {
+    /// A frame from two pictures. Their colour matrices, ranges and chroma grids may differ.
+    ///
+    /// # Errors
+    /// If they differ in size, planes or bit depth.
+    pub fn new(left: Picture<'a>, right: Picture<'a>) -> Result<Self, Error> {
+        let shape = |eye: &Picture| {
+            let sizes = [0, 1].map(|index| eye.planes().get(index).map(|plane| plane.size));
+            (std::mem::discriminant(&eye.planes), eye.bits, sizes)
+        };
+        let ((kind, bits, sizes), other) = (shape(&left), shape(&right));
+        if (kind, bits, sizes) != other {
+            return Err(Error(format!(
+                "the eyes differ in size or pixel format: {} at {bits} bits and {} at {} bits",
+                left.size(),
+                right.size(),
+                right.bits
+            )));
+        }
+        Ok(Self { eyes: [left, right], mono: false, ..Self::mono(left) })
+    }
+
+    /// A frame that shows both eyes the same picture, which is uploaded once.
+    pub fn mono(picture: Picture<'a>) -> Self {
+        Self {
+            eyes: [picture; 2],
+            mono: true,
+            aspect: None,
+            orientation: Orientation::default(),
+            alignment: Alignment::default(),
+        }
+    }
+
+    /// Sets the upright picture's width to height, for pixels that are not square. A value that
+    /// is not a positive number means square pixels.
+    pub fn with_aspect(mut self, aspect: f32) -> Self {
+        self.aspect = (aspect.is_normal() && aspect > 0.0).then_some(aspect);
+        self
+    }
+
+    /// Sets how to turn the pictures upright.
+    pub fn with_orientation(mut self, orientation: Orientation) -> Self {
+        self.orientation = orientation;
+        self
+    }
+
+    /// Sets the difference between the cameras that is to be taken out.
+    pub fn with_alignment(mut self, alignment: Alignment) -> Self {
+        self.alignment = alignment;
+        self
+    }
+
+    /// The frame with its eyes exchanged.
+    pub fn swapped(mut self) -> Self {
+        self.eyes.swap(0, 1);
+        self
+    }
+
+    /// One eye's picture.
+    pub fn eye(&self, eye: Eye) -> &Picture<'a> {
+        &self.eyes[eye.index()]
+    }
+
+    /// Whether both eyes share one picture.
+    pub fn is_mono(&self) -> bool {
+        self.mono
+    }
+
+    /// One eye's size in pixels, once upright.
+    pub fn size(&self) -> UVec2 {
+        self.orientation.upright_size(self.eyes[0].size())
+    }
+
+    /// The width to height at which an eye is shown.
+    pub fn aspect(&self) -> f32 {
+        self.aspect.unwrap_or_else(|| self.size().x as f32 / self.size().y as f32)
+    }
+
+    /// Positions on the picture as shown to positions on an eye's stored one, both from 0 to 1.
+    pub(crate) fn shown_to_stored(&self, eye: Eye) -> Affine2 {
+        self.orientation.to_stored() * self.alignment.to_upright(eye, self.aspect())
+    }
+
+    /// An eye's code values to R'G'B' as shown, between 0 and 1.
+    pub(crate) fn code_to_rgb(&self, eye: Eye) -> Affine3A {
+        let picture = self.eye(eye);
+        let decode = picture.color.code_to_rgb(picture.bits, picture.is_ycbcr());
+        match eye {
+            Eye::Left => decode,
+            Eye::Right => {
+                let Alignment { gain, bias, .. } = self.alignment;
+                Affine3A::from_translation(bias) * Affine3A::from_scale(gain) * decode
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! A Vulkan multiview stereo renderer that plays stereoscopic video inside a 3D scene.
+#![allow(dead_code)]
+
+#[macro_use]
+mod named_enum;
+
+pub mod frame;
+
+pub mod scene;
+
+pub mod stereo;
+
+pub use {ash, glam};

@@ -1,0 +1,88 @@
+//! A model placed in the scene, and how it moves.
+
+use std::sync::Arc;
+
+use glam::{Affine3A, Mat3, Quat, Vec3, Vec4};
+
+use super::Model;
+
+/// Movement as a function of the scene's time.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Motion {
+    /// Degrees a second about an axis through the object: the vector's length and direction.
+    pub spin: Vec3,
+    /// Degrees a second about an axis through `orbit_center`.
+    pub orbit: Vec3,
+    /// The point that it orbits.
+    pub orbit_center: Vec3,
+}
+
+/// A thing in the scene. To move it yourself, change its fields between frames.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Object {
+    /// What it is called when it is picked.
+    pub name: String,
+    /// Text to show above it, at its depth.
+    pub label: Option<String>,
+    /// Its shape and surface.
+    pub model: Arc<Model>,
+    /// Where it is at time 0.
+    pub position: Vec3,
+    /// How it is turned at time 0.
+    pub rotation: Quat,
+    /// How it is stretched.
+    pub scale: Vec3,
+    /// What its base colour and alpha are multiplied by.
+    pub color: Vec4,
+    /// How it moves.
+    pub motion: Motion,
+    /// Whether its XY plane is kept parallel to the view plane. Turning it towards each eye
+    /// instead would show the eyes different shapes.
+    pub billboard: bool,
+    /// Whether it may reach into a film's depth. Other objects behind a canvas are hidden by it.
+    pub enters: bool,
+    /// Whether it casts a shadow.
+    pub casts_shadow: bool,
+}
+
+impl Object {
+    /// A still object at `position`.
+    pub fn new(model: impl Into<Arc<Model>>, position: Vec3) -> Self {
+        Self {
+            name: String::new(),
+            label: None,
+            model: model.into(),
+            position,
+            rotation: Quat::IDENTITY,
+            scale: Vec3::ONE,
+            color: Vec4::ONE,
+            motion: Motion::default(),
+            billboard: false,
+            enters: false,
+            casts_shadow: true,
+        }
+    }
+
+    /// Model space to world space at `time` seconds. `view_axes` turns billboards: see
+    /// [`Camera::axes`](crate::stereo::Camera::axes).
+    pub fn transform(&self, time: f64, view_axes: &Mat3) -> Affine3A {
+        let Motion { spin, orbit, orbit_center } = self.motion;
+        let orbit = turned(orbit, time);
+        let position = orbit_center + orbit * (self.position - orbit_center);
+        let rotation = if self.billboard {
+            Quat::from_mat3(view_axes)
+        } else {
+            orbit * turned(spin, time) * self.rotation
+        };
+        Affine3A::from_scale_rotation_translation(self.scale, rotation, position)
+    }
+}
+
+fn turned(degrees_per_second: Vec3, time: f64) -> Quat {
+    let Some(axis) = degrees_per_second.try_normalize() else { return Quat::IDENTITY };
+    // Wrapped in double precision, or motion would judder two hours into a film.
+    let degrees = f64::from(degrees_per_second.length()) * time % 360.0;
+    Quat::from_axis_angle(axis, degrees.to_radians() as f32)
+}
