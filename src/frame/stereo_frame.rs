@@ -21,7 +21,7 @@ impl<'a> StereoFrame<'a> {
     /// # Errors
     /// If they differ in size, planes or bit depth.
     pub fn new(left: Picture<'a>, right: Picture<'a>) -> Result<Self, Error> {
-        let shape = |eye: &Picture| {
+        let shape = |eye: &Picture<'a>| {
             let sizes = [0, 1].map(|index| eye.planes().get(index).map(|plane| plane.size));
             (std::mem::discriminant(&eye.planes), eye.bits, sizes)
         };
