@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{UVec2, Vec3, Vec4};
+use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use super::Error;
 
@@ -36,15 +36,32 @@ impl Texture {
     /// # Errors
     /// If it is empty, has a side over [`Self::MAX_SIDE`], or `rgba` is of another size.
     pub fn new(size: UVec2, rgba: Vec<u8>) -> Result<Self, Error> {
+        Self::check_size(size)?;
+        let UVec2 { x, y } = size;
+        if rgba.len() != 4 * size.element_product() as usize {
+            return Err(Error(format!("{} bytes are not a {x}x{y} RGBA texture", rgba.len())));
+        }
+        Ok(Self { size, rgba, wrap: [Wrap::Repeat; 2] })
+    }
+
+    pub(super) fn check_size(size: UVec2) -> Result<(), Error> {
         let UVec2 { x, y } = size;
         if size.min_element() == 0 || size.max_element() > Self::MAX_SIDE {
             let limit = Self::MAX_SIDE;
             return Err(Error(format!("a texture is {x}x{y}; each side must be 1 to {limit}")));
         }
-        if rgba.len() != 4 * size.element_product() as usize {
-            return Err(Error(format!("{} bytes are not a {x}x{y} RGBA texture", rgba.len())));
-        }
-        Ok(Self { size, rgba, wrap: [Wrap::Repeat; 2] })
+        Ok(())
+    }
+
+    /// The alpha of the texel at `uv`, from 0 to 1.
+    pub(super) fn alpha_at(&self, uv: Vec2) -> f32 {
+        let wrapped = Vec2::from_array([0, 1].map(|axis| match self.wrap[axis] {
+            Wrap::Repeat => uv[axis].rem_euclid(1.0),
+            Wrap::Mirror => 1.0 - (uv[axis].rem_euclid(2.0) - 1.0).abs(),
+            Wrap::Clamp => uv[axis],
+        }));
+        let at = (wrapped * self.size.as_vec2()).as_uvec2().min(self.size - 1);
+        f32::from(self.rgba[4 * (at.y * self.size.x + at.x) as usize + 3]) / 255.0
     }
 
     /// Sets what happens past the sides, and past the top and bottom.
@@ -101,6 +118,18 @@ pub struct Material {
     pub double_sided: bool,
     /// Whether it shows its base colour whatever the light.
     pub unlit: bool,
+}
+
+impl Material {
+    pub(super) fn textures(&self) -> [Option<&Arc<Texture>>; 4] {
+        [
+            &self.base_color_texture,
+            &self.metallic_roughness_texture,
+            &self.normal_texture,
+            &self.emissive_texture,
+        ]
+        .map(Option::as_ref)
+    }
 }
 
 impl Default for Material {

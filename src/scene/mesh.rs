@@ -1,11 +1,12 @@
 //! Triangles, and models made of them. Whatever shares an `Arc` is uploaded once, and drawn with
 //! one instanced call where the material is shared too.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Vec2, Vec3};
 
+use super::query::Bvh;
 use super::{Error, Material};
 use crate::stereo::Sphere;
 
@@ -37,6 +38,8 @@ pub struct Mesh {
     pub(crate) bounds: Sphere,
     /// The least and greatest corners of the box around the vertices.
     pub(crate) extent: [Vec3; 2],
+    /// Built when a ray first needs it.
+    pub(super) bvh: OnceLock<Bvh>,
 }
 
 impl Mesh {
@@ -51,15 +54,26 @@ impl Mesh {
         if let Some(index) = indices.iter().find(|&&index| index as usize >= vertices.len()) {
             return Err(Error(format!("index {index} is past the {} vertices", vertices.len())));
         }
-        let positions = || vertices.iter().map(|vertex| vertex.position);
-        if !positions().all(Vec3::is_finite) {
+        if !vertices.iter().all(|vertex| vertex.position.is_finite()) {
             return Err(Error("a vertex's position is not a finite number".into()));
         }
+        Ok(Self::measured(vertices, indices))
+    }
+
+    /// For indices that are known to be right.
+    pub(super) fn measured(vertices: Vec<Vertex>, indices: Vec<u32>) -> Self {
+        let positions = || vertices.iter().map(|vertex| vertex.position);
         let min = positions().fold(Vec3::INFINITY, Vec3::min);
         let max = positions().fold(Vec3::NEG_INFINITY, Vec3::max);
         let center = min.midpoint(max);
         let radius = positions().map(|position| position.distance(center)).fold(0.0, f32::max);
-        Ok(Self { vertices, indices, bounds: Sphere { center, radius }, extent: [min, max] })
+        Self {
+            vertices,
+            indices,
+            bounds: Sphere { center, radius },
+            extent: [min, max],
+            bvh: OnceLock::new(),
+        }
     }
 }
 
@@ -100,5 +114,18 @@ impl Model {
     /// A model of one part.
     pub fn new(mesh: impl Into<Arc<Mesh>>, material: impl Into<Arc<Material>>) -> Self {
         Self { parts: vec![Part::new(mesh, material)] }
+    }
+
+    /// The least and greatest corners of a box around the model after `transform`.
+    pub(super) fn extent(&self, transform: &Affine3A) -> [Vec3; 2] {
+        let boxes = self.parts.iter().map(|part| {
+            let (transform, [min, max]) = (*transform * part.transform, part.mesh.extent);
+            let center = transform.transform_point3(min.midpoint(max));
+            let reach = transform.matrix3.abs() * (max - min) / 2.0;
+            [center - reach, center + reach]
+        });
+        boxes
+            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+            .unwrap_or([transform.translation.into(); 2])
     }
 }

@@ -1,10 +1,17 @@
 //! What is where, as plain data. Colours are in linear light.
 
 mod canvas;
+mod disk;
 mod environment;
+mod file;
+mod gltf;
 mod material;
 mod mesh;
+mod noise;
 mod object;
+mod patterns;
+mod query;
+mod shapes;
 mod source;
 
 use std::collections::BTreeMap;
@@ -13,9 +20,12 @@ use glam::Vec3;
 
 pub use canvas::{Canvas, Crop, Occlusion, Surface};
 pub use environment::{Backdrop, Lighting, Mirror, Mist, PointLight, Sky};
+pub use file::SceneFile;
 pub use material::{Alpha, Material, Texture, Wrap};
 pub use mesh::{Mesh, Model, Part, Vertex};
 pub use object::{Motion, Object};
+pub use patterns::Pattern;
+pub use query::{Hit, Snapshot, Target};
 pub use source::{SceneSource, Source, VideoSource};
 
 use crate::stereo::{Camera, Rig};
@@ -60,7 +70,38 @@ impl Scene {
     /// A plain player: [`Self::INPUT`] fitted to the view at screen depth, on black.
     pub fn flat() -> Self {
         let canvas = Canvas { fit_view: true, auto_offset: false, ..Canvas::new(Self::INPUT) };
-        Self { backdrop: Backdrop::Color(Vec3::ZERO), canvases: vec![canvas], ..Self::default() }
+        let sources = [(Self::INPUT.into(), Source::Video(VideoSource::default()))].into();
+        Self {
+            backdrop: Backdrop::Color(Vec3::ZERO),
+            sources,
+            canvases: vec![canvas],
+            ..Self::default()
+        }
+    }
+
+    /// The default scene: a sunlit room whose screen shows [`Self::INPUT`].
+    pub fn room() -> Self {
+        SceneFile::built_in("room").expect("the built-in scenes are tested").into_scene()
+    }
+
+    /// Every video source with its name, those of the scenes inside this one included.
+    pub fn videos_mut(&mut self) -> Vec<(&str, &mut VideoSource)> {
+        let videos = self.sources.iter_mut().flat_map(|(name, source)| match source {
+            Source::Video(video) => vec![(name.as_str(), video)],
+            Source::Scene(inner) => inner.scene.videos_mut(),
+        });
+        videos.collect()
+    }
+
+    /// Calls `visit` on this scene, and then on each scene inside it, however deep. That reaches
+    /// every canvas together with the camera and rig that it is seen through.
+    pub fn visit_mut(&mut self, visit: &mut impl FnMut(&mut Scene)) {
+        visit(self);
+        for source in self.sources.values_mut() {
+            if let Source::Scene(inner) = source {
+                inner.scene.visit_mut(visit);
+            }
+        }
     }
 
     /// The rig that is drawn with: `rig`, limited to `screen_width`.

@@ -1,0 +1,179 @@
+//! The tables about solid things: models, and the objects that place them.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec3, Vec4};
+
+use super::finish::{Finish, Finishes};
+use super::loader::Loader;
+use super::placement::Placement;
+use super::shape::Shape;
+use super::table::Table;
+use super::values::{self, flag};
+use crate::scene::shapes::Triangles;
+use crate::scene::{Error, Material, Mesh, Model, Motion, Object, Part};
+
+const MAX_MODELS: usize = 1024;
+const MAX_PARTS: usize = 1024;
+const MAX_LABEL_CHARS: usize = 200;
+
+pub fn read(root: &Table, loader: &mut Loader) -> Result<Vec<Object>, Error> {
+    let mut workshop = Workshop {
+        finishes: Finishes::read_named(root, loader)?,
+        loader,
+        named: BTreeMap::new(),
+        meshes: HashMap::new(),
+        plain_models: HashMap::new(),
+    };
+    root.named("model", MAX_MODELS, |name, table| {
+        let model = workshop.assemble(table)?;
+        workshop.named.insert(name, model.into());
+        Ok(())
+    })?;
+    Ok(root.list("object", usize::MAX, |table| workshop.objects(table))?.concat())
+}
+
+/// What has been made so far, so that equal things are made once and drawn together.
+struct Workshop<'a, 'file> {
+    loader: &'a mut Loader,
+    finishes: Finishes<'file>,
+    named: BTreeMap<&'file str, Arc<Model>>,
+    /// By the description of their shape.
+    meshes: HashMap<String, Arc<Mesh>>,
+    plain_models: HashMap<(*const Mesh, *const Material), Arc<Model>>,
+}
+
+impl Workshop<'_, '_> {
+    fn objects(&mut self, table: &Table) -> Result<Vec<Object>, Error> {
+        let (model, color) = match (table.has("shape"), table.has("model")) {
+            (true, false) => self.plain_model(table)?,
+            (false, true) => self.whole_model(table)?,
+            (true, true) => return Err(table.error("model", "give `shape` or `model`, not both")),
+            (false, false) => return Err(table.missing(&["shape", "model"])),
+        };
+        let mut object = Object::new(model, Vec3::ZERO);
+        let short_text = |value| match values::text(value)? {
+            text if text.chars().count() <= MAX_LABEL_CHARS => Ok(text.to_owned()),
+            _ => Err(format!("it is over {MAX_LABEL_CHARS} characters long")),
+        };
+        object.label = table.get("label", short_text)?;
+        let kind = table.get(if table.has("shape") { "shape" } else { "model" }, values::text)?;
+        let fallback = object.label.clone().or(kind.map(str::to_owned));
+        object.name = table.get("name", short_text)?.or(fallback).unwrap_or_default();
+        object.motion = Motion {
+            spin: table.get("spin", values::turn)?.unwrap_or_default(),
+            orbit: table.get("orbit", values::turn)?.unwrap_or_default(),
+            orbit_center: table.get("orbit_center", values::vector)?.unwrap_or_default(),
+        };
+        table.set("billboard", &mut object.billboard, flag)?;
+        table.set("enters", &mut object.enters, flag)?;
+        table.set("casts_shadow", &mut object.casts_shadow, flag)?;
+
+        let copies = Placement::read_all(table)?;
+        let spent = self.loader.objects.spend(copies.len());
+        spent
+            .and_then(|()| self.loader.parts.spend(copies.len() * object.model.parts.len()))
+            .map_err(|cause| table.whole_error(cause))?;
+        let place = |copy: Placement| {
+            let Placement { position, rotation, scale, .. } = copy;
+            Object {
+                position,
+                rotation,
+                scale,
+                color: copy.color.unwrap_or(color),
+                ..object.clone()
+            }
+        };
+        Ok(copies.into_iter().map(place).collect())
+    }
+
+    fn plain_model(&mut self, table: &Table) -> Result<(Arc<Model>, Vec4), Error> {
+        let (mesh, Finish { material, color, .. }) = self.shape(table)?;
+        let known = self.plain_models.entry((Arc::as_ptr(&mesh), Arc::as_ptr(&material)));
+        Ok((known.or_insert_with(|| Model::new(mesh, material).into()).clone(), color))
+    }
+
+    fn whole_model(&mut self, table: &Table) -> Result<(Arc<Model>, Vec4), Error> {
+        let model = table.get("model", |value| match self.named.get(values::text(value)?) {
+            Some(model) => Ok(model.clone()),
+            None => self.loader.model(value, &self.named.keys().copied().collect::<Vec<_>>()),
+        })?;
+        let mut model = model.unwrap_or_default();
+        if let Some(size) = table.get("size", values::lengths)? {
+            self.loader
+                .parts
+                .spend(model.parts.len())
+                .map_err(|cause| table.error("size", cause))?;
+            model = fitted(&model, Vec3::from_array(size)).into();
+        }
+        if let Some(unlit) = table.get("unlit", flag)? {
+            model = with_unlit(&model, unlit).into();
+        }
+        Ok((model, table.get("color", values::color_and_alpha)?.unwrap_or(Vec4::ONE)))
+    }
+
+    fn shape(&mut self, table: &Table) -> Result<(Arc<Mesh>, Finish), Error> {
+        let finish = self.finishes.read(table, self.loader)?;
+        let shape = Shape::read(table, finish.tile)?;
+        let description = format!("{shape:?}");
+        if !self.meshes.contains_key(&description) {
+            let mesh = shape.mesh().map_err(|cause| table.whole_error(cause))?;
+            self.spend_triangles(table, &mesh, 1)?;
+            self.meshes.insert(description.clone(), mesh.into());
+        }
+        Ok((self.meshes[&description].clone(), finish))
+    }
+
+    /// Joins a model's parts into one mesh a material, with their colours in the vertices.
+    fn assemble(&mut self, table: &Table) -> Result<Model, Error> {
+        let mut joined: Vec<(Arc<Material>, Triangles)> = Vec::new();
+        table.list("part", MAX_PARTS, |part| {
+            let (mesh, Finish { material, color, .. }) = self.shape(part)?;
+            let copies = Placement::read_all(part)?;
+            self.spend_triangles(part, &mesh, copies.len())?;
+            let known = joined.iter().position(|(known, _)| Arc::ptr_eq(known, &material));
+            let index = known.unwrap_or_else(|| {
+                joined.push((material, Triangles::default()));
+                joined.len() - 1
+            });
+            for copy in copies {
+                joined[index].1.add(&mesh, copy.transform(), copy.color.unwrap_or(color));
+            }
+            Ok(())
+        })?;
+        if joined.is_empty() {
+            return Err(table.missing(&["part"]));
+        }
+        let part =
+            |(material, triangles): (_, Triangles)| Part::new(triangles.into_mesh(), material);
+        Ok(Model { parts: joined.into_iter().map(part).collect() })
+    }
+
+    fn spend_triangles(&mut self, table: &Table, mesh: &Mesh, copies: usize) -> Result<(), Error> {
+        let count = copies.saturating_mul(mesh.indices.len() / 3);
+        self.loader.triangles.spend(count).map_err(|cause| table.whole_error(cause))
+    }
+}
+
+/// Centred, and scaled evenly to just fit in `size`.
+fn fitted(model: &Model, size: Vec3) -> Model {
+    let [min, max] = model.extent(&Affine3A::IDENTITY);
+    let scale = Some((size / (max - min)).min_element()).filter(|scale| scale.is_normal());
+    let fit = Affine3A::from_scale(Vec3::splat(scale.unwrap_or(1.0)))
+        * Affine3A::from_translation(-min.midpoint(max));
+    let parts =
+        model.parts.iter().map(|part| Part { transform: fit * part.transform, ..part.clone() });
+    Model { parts: parts.collect() }
+}
+
+fn with_unlit(model: &Model, unlit: bool) -> Model {
+    let mut model = model.clone();
+    let mut changed: HashMap<*const Material, Arc<Material>> = HashMap::new();
+    for part in &mut model.parts {
+        let known = changed.entry(Arc::as_ptr(&part.material));
+        part.material =
+            known.or_insert_with(|| Material { unlit, ..(*part.material).clone() }.into()).clone();
+    }
+    model
+}

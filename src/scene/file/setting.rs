@@ -1,0 +1,91 @@
+//! The tables that set the stage: camera, stereo, sky, light, mist and mirrors.
+
+use glam::{Vec2, Vec3};
+
+use super::loader::Loader;
+use super::table::Table;
+use super::values::{self, AMOUNT, ANYWHERE, LENGTH, color, flag, number, vector};
+use crate::scene::{Backdrop, Error, Lighting, Mirror, Mist, PointLight, Scene, Sky};
+use crate::stereo::Camera;
+
+pub fn read(root: &Table, loader: &mut Loader, scene: &mut Scene) -> Result<(), Error> {
+    scene.camera = root.table("camera", camera)?.unwrap_or_default();
+    root.table("stereo", |table| stereo(table, scene))?;
+    let sky = root.table("sky", |table| sky(table, loader))?.unwrap_or_default();
+    scene.backdrop = root.get("background", color)?.map_or(Backdrop::Sky(sky), Backdrop::Color);
+    scene.lighting = root.table("light", light)?.unwrap_or_default();
+    scene.lighting.lights = root.list("lamp", Lighting::MAX_LIGHTS, lamp)?;
+    scene.mist = root.table("mist", mist)?;
+    scene.mirrors = root.list("mirror", Mirror::MAX_COUNT, mirror)?;
+    Ok(())
+}
+
+fn camera(table: &Table) -> Result<Camera, Error> {
+    let position = table.get("position", vector)?.unwrap_or_default();
+    let look_at = table.get("look_at", vector)?.unwrap_or(position + Vec3::NEG_Z);
+    if look_at == position {
+        return Err(table.error("look_at", "it is where the camera itself is"));
+    }
+    let mut camera = Camera::new(position, look_at);
+    table.set("fov_y", &mut camera.fov_y, number(1.0..=170.0))?;
+    Ok(camera)
+}
+
+fn stereo(table: &Table, scene: &mut Scene) -> Result<(), Error> {
+    table.set("interaxial", &mut scene.rig.interaxial, number(AMOUNT))?;
+    match table.get("convergence", values::number_or_auto(LENGTH))? {
+        Some(Some(distance)) => scene.rig.convergence = distance,
+        Some(None) => scene.auto_convergence = true,
+        None => {}
+    }
+    table.set("toe_in", &mut scene.rig.toe_in, flag)?;
+    scene.screen_width = table.get("screen_width", number(LENGTH))?;
+    Ok(())
+}
+
+fn sky(table: &Table, loader: &mut Loader) -> Result<Sky, Error> {
+    let mut sky = Sky::default();
+    table.set("zenith", &mut sky.zenith, color)?;
+    table.set("horizon", &mut sky.horizon, color)?;
+    table.set("ground", &mut sky.ground, color)?;
+    sky.clouds = table.get("clouds", |value| Ok(loader.texture(value)?.0))?;
+    Ok(sky)
+}
+
+fn light(table: &Table) -> Result<Lighting, Error> {
+    let mut light = Lighting::default();
+    table.set("to_sun", &mut light.to_sun, vector)?;
+    if light.to_sun.try_normalize().is_none() {
+        return Err(table.error("to_sun", "it points nowhere"));
+    }
+    table.set("sun", &mut light.sun, color)?;
+    light.sun *= table.get("sun_strength", number(AMOUNT))?.unwrap_or(1.0);
+    table.set("shadows", &mut light.shadows, flag)?;
+    table.set("ambient_above", &mut light.ambient_above, color)?;
+    table.set("ambient_below", &mut light.ambient_below, color)?;
+    Ok(light)
+}
+
+fn lamp(table: &Table) -> Result<PointLight, Error> {
+    let position = table.get("position", vector)?.unwrap_or_default();
+    let color = table.get("color", color)?.unwrap_or(Vec3::ONE);
+    Ok(PointLight::new(position, color * table.get("strength", number(AMOUNT))?.unwrap_or(1.0)))
+}
+
+fn mist(table: &Table) -> Result<Mist, Error> {
+    let mut mist = Mist::default();
+    table.set("color", &mut mist.color, color)?;
+    table.set("density", &mut mist.density, number(0.0..=100.0))?;
+    table.set("level", &mut mist.level, number(ANYWHERE))?;
+    table.set("thickness", &mut mist.thickness, number(LENGTH))?;
+    Ok(mist)
+}
+
+fn mirror(table: &Table) -> Result<Mirror, Error> {
+    let mut mirror = Mirror::new(Vec3::NEG_Z * 3.0, Vec2::ONE);
+    table.set("position", &mut mirror.position, vector)?;
+    table.set("rotation", &mut mirror.rotation, values::rotation)?;
+    table.set("size", &mut mirror.size, |value| values::lengths(value).map(Vec2::from_array))?;
+    table.set("color", &mut mirror.color, color)?;
+    Ok(mirror)
+}

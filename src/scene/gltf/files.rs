@@ -1,0 +1,103 @@
+//! Where a model's bytes come from: the container, data URIs and the files beside it.
+
+use std::borrow::Cow;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
+use gltf::json::{self, Index, Root, Value, buffer::View};
+
+use super::{Import, Imported, MAX_FILE_BYTES};
+use crate::scene::disk;
+
+const GLB_HEADER_BYTES: u32 = 12;
+
+/// The JSON of a `.gltf` or `.glb` file, and the latter's binary chunk.
+pub fn unpack(bytes: &[u8]) -> Imported<(Root, Option<Cow<'_, [u8]>>)> {
+    let (text, binary) = match bytes {
+        [b'g', b'l', b'T', b'F', _, _, _, _, a, b, c, d, ..] => {
+            if u32::from_le_bytes([*a, *b, *c, *d]) < GLB_HEADER_BYTES {
+                return Err("its header is damaged".into());
+            }
+            let glb = gltf::Glb::from_slice(bytes)
+                .map_err(|cause| format!("not a usable .glb file: {cause}"))?;
+            (glb.json, glb.bin)
+        }
+        _ => (bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).into(), None),
+    };
+    let root = Root::from_slice(&text).or_else(|cause| {
+        leniently(&text).ok_or_else(|| format!("not a usable glTF 2.0 file: {cause}"))
+    })?;
+    if !root.asset.version.starts_with("2.") {
+        return Err(format!("it is glTF {:?}, and only 2.0 is supported", root.asset.version));
+    }
+    Ok((root, binary))
+}
+
+/// The parser insists on some things that glTF does not, all in parts that are not drawn.
+fn leniently(text: &[u8]) -> Option<Root> {
+    let mut root: Value = json::deserialize::from_slice(text).ok()?;
+    let mut each = |list: &str, key: &str, overwrite: bool| {
+        let entries = root.get_mut(list).and_then(Value::as_array_mut).into_iter().flatten();
+        for entry in entries.filter_map(Value::as_object_mut) {
+            if overwrite || !entry.contains_key(key) {
+                entry.insert(key.into(), Value::Array(Vec::new()));
+            }
+        }
+    };
+    each("scenes", "nodes", false);
+    each("animations", "channels", true);
+    json::deserialize::from_value(root).ok()
+}
+
+impl<'a> Import<'a> {
+    pub(super) fn read_buffers(&mut self, mut binary: Option<Cow<'a, [u8]>>) -> Imported<()> {
+        let mut total = 0;
+        for buffer in &self.root.buffers {
+            let bytes = match &buffer.uri {
+                Some(uri) => self.fetch(uri)?.into(),
+                None => binary.take().unwrap_or_default(),
+            };
+            total += bytes.len() as u64;
+            if total > MAX_FILE_BYTES {
+                return Err(format!(
+                    "its buffers are over the limit of {} MiB",
+                    MAX_FILE_BYTES >> 20
+                ));
+            }
+            self.buffers.push(bytes);
+        }
+        Ok(())
+    }
+
+    /// A buffer view's bytes, and its stride if it has one.
+    pub(super) fn view(&self, index: Index<View>) -> Imported<(&[u8], Option<usize>)> {
+        let view = self.get("buffer view", index)?;
+        let bytes = || {
+            let start = usize::try_from(view.byte_offset.unwrap_or_default().0).ok()?;
+            let rest = self.buffers.get(view.buffer.value())?.get(start..)?;
+            rest.get(..usize::try_from(view.byte_length.0).ok()?)
+        };
+        let bytes =
+            bytes().ok_or_else(|| format!("buffer view {index} lies outside its buffer"))?;
+        Ok((bytes, view.byte_stride.map(|stride| stride.0).filter(|&stride| stride > 0)))
+    }
+
+    pub(super) fn fetch(&mut self, uri: &str) -> Imported<Vec<u8>> {
+        if let Some(data) = uri.strip_prefix("data:") {
+            return match data.split_once(',') {
+                Some((kind, data)) if kind.ends_with(";base64") => STANDARD_PAD_INDIFFERENT
+                    .decode(data)
+                    .map_err(|cause| format!("a data URI is damaged: {cause}")),
+                Some((_, data)) => Ok(percent_encoding::percent_decode_str(data).collect()),
+                None => Err("a data URI has no data".into()),
+            };
+        }
+        let decoded = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
+        // Some exporters write a name with a `%` in it as it is.
+        let path = disk::find(self.folder, &decoded)
+            .or_else(|cause| disk::find(self.folder, uri).or(Err(cause)))?;
+        let bytes = disk::read(&path, MAX_FILE_BYTES).map_err(|error| error.0)?;
+        self.files.push(path);
+        Ok(bytes)
+    }
+}
