@@ -5,6 +5,8 @@
 mod named_enum;
 
 pub mod frame;
+pub mod gpu;
+pub mod render;
 
 pub mod scene;
 

@@ -32,7 +32,7 @@ macro_rules! named_enum {
         impl std::str::FromStr for $type {
             type Err = $crate::stereo::UnknownName;
 
-            fn from_str(given: &str) -> Result<Self, Self::Err> {
+            fn from_str(given: &str) -> std::result::Result<Self, Self::Err> {
                 match given {
                     $($name => Ok(Self::$variant),)+
                     _ => Err($crate::stereo::UnknownName { given: given.into(), known: Self::NAMES }),

@@ -1,0 +1,20 @@
+#version 450
+
+#include "lib/view.glsl"
+#include "lib/clip_workaround.glsl"
+#include "lib/fullscreen.glsl"
+
+layout(location = 0) out vec2 clip;
+layout(location = 1) out vec4 at_depth_zero;
+layout(location = 2) flat out vec4 per_depth;
+layout(location = 3) flat out vec3 eye_position;
+
+// Unprojection must use this eye's own matrix, or the two eyes would disagree on where things are.
+// It is linear until the divide, so most of it is done here.
+void main() {
+    clip = fullscreen_corner();
+    at_depth_zero = view.eyes[EYE].clip_to_world * vec4(clip, 0.0, 1.0);
+    per_depth = view.eyes[EYE].clip_to_world[2];
+    eye_position = view.eyes[EYE].position;
+    gl_Position = unless_extra(gl_InstanceIndex == 1, vec4(clip, 0.0, 1.0));
+}

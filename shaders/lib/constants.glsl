@@ -1,0 +1,54 @@
+// Shared with the host: the build turns each `const uint` here into a Rust constant.
+
+// A pipeline's features. They are fixed when it is created, so what is off costs nothing.
+layout(constant_id = 0) const uint FEATURES = 0;
+#define HAS(feature) ((FEATURES & (feature)) != 0)
+
+// Every shader in a multiview pass
+const uint CLIP_WORKAROUND = 1 << 0;
+
+// Meshes
+const uint BASE_COLOR_TEXTURE = 1 << 1;
+const uint METALLIC_ROUGHNESS_TEXTURE = 1 << 2;
+const uint NORMAL_TEXTURE = 1 << 3;
+const uint EMISSIVE_TEXTURE = 1 << 4;
+const uint ALPHA_MASK = 1 << 5;
+const uint ALPHA_BLEND = 1 << 6;
+const uint DOUBLE_SIDED = 1 << 7;
+const uint LIT = 1 << 8;
+const uint SPECULAR = 1 << 9;
+const uint SHADOWS = 1 << 10;
+const uint SOFT_SHADOWS = 1 << 11;
+const uint LAMPS = 1 << 12;
+const uint MAX_LAMPS = 4;
+
+// Canvases. With none of the first three, the picture is RGB.
+const uint GRAY = 1 << 1;
+const uint YUV = 1 << 2;
+const uint NV12 = 1 << 3;
+const uint LINEAR_INPUT = 1 << 4;
+const uint PQ = 1 << 5;
+const uint HLG = 1 << 6;
+const uint WIDE_GAMUT = 1 << 7;
+const uint DISPLACED = 1 << 8;
+const uint SYNTHESISED = 1 << 9;
+const uint WIREFRAME = 1 << 10;
+const uint BLANK = 1 << 11;
+const uint GRID_COLUMNS = 32;
+const uint GRID_ROWS = 18;
+
+// The sky
+const uint CLOUDS = 1 << 1;
+
+// Screen-space effects
+const uint MIST = 1 << 1;
+const uint SHOW_COMFORT = 1 << 2;
+const uint SHOW_VERTICAL_PARALLAX = 1 << 3;
+const uint SHOW_POSITION = 1 << 4;
+
+// The resolve. With none of the first three, it shows one eye at each pixel.
+const uint ANAGLYPH = 1 << 1;
+const uint SIDE_BY_SIDE = 1 << 2;
+const uint TOP_AND_BOTTOM = 1 << 3;
+const uint SQUEEZED = 1 << 4;
+const uint ENCODE_SRGB = 1 << 5;

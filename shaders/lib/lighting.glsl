@@ -1,0 +1,68 @@
+// Metallic-roughness shading: Lambert, with a GGX highlight and a reflection of the sky.
+
+// Drawn once, from the sun. It does not depend on the eye, so both views share it.
+layout(set = 2, binding = 0) uniform sampler2DShadow shadow_map;
+
+struct Surface {
+    vec3 normal;
+    vec3 to_eye;
+    vec3 diffuse;
+    vec3 reflectance;
+    float roughness;
+};
+
+float sunlight(vec3 at) {
+    if (!HAS(SHADOWS)) {
+        return 1.0;
+    }
+    at.z = min(at.z, 1.0);
+    if (!HAS(SOFT_SHADOWS)) {
+        return textureLod(shadow_map, at, 0.0);
+    }
+    vec3 step = vec3(0.9, 0.45, 0.0) / textureSize(shadow_map, 0).x;
+    vec3 turned = vec3(-step.y, step.x, 0.0);
+    return (textureLod(shadow_map, at + step, 0.0) + textureLod(shadow_map, at - step, 0.0)
+          + textureLod(shadow_map, at + turned, 0.0) + textureLod(shadow_map, at - turned, 0.0)) / 4.0;
+}
+
+float fifth_power(float x) {
+    return x * x * x * x * x;
+}
+
+vec3 reflected(Surface surface, vec3 to_light) {
+    float lit = max(dot(surface.normal, to_light), 0.0);
+    if (!HAS(SPECULAR)) {
+        return surface.diffuse * lit;
+    }
+    vec3 halfway = normalize(to_light + surface.to_eye);
+    float facing = max(dot(surface.normal, surface.to_eye), 1e-3);
+    float aligned = dot(surface.normal, halfway);
+    float alpha = surface.roughness * surface.roughness;
+    float spread = alpha / (aligned * aligned * (alpha * alpha - 1.0) + 1.0);
+    float visible = 0.5 / mix(2.0 * lit * facing, lit + facing, alpha);
+    vec3 fresnel = mix(surface.reflectance, vec3(1.0), fifth_power(1.0 - dot(halfway, to_light)));
+    return (surface.diffuse + fresnel * (spread * spread * visible)) * lit;
+}
+
+vec3 ambient(vec3 direction) {
+    return mix(view.ambient_below, view.ambient_above, direction.y * 0.5 + 0.5);
+}
+
+vec3 shade(Surface surface, vec3 world, vec3 shadow_position) {
+    vec3 light = surface.diffuse * ambient(surface.normal);
+    light += view.sun * reflected(surface, view.to_sun) * sunlight(shadow_position);
+    if (HAS(SPECULAR)) {
+        vec3 bounce = reflect(-surface.to_eye, surface.normal);
+        float grazing = fifth_power(1.0 - clamp(dot(surface.normal, surface.to_eye), 0.0, 1.0));
+        vec3 fresnel = mix(surface.reflectance, max(surface.reflectance, 1.0 - surface.roughness), grazing);
+        light += fresnel * mix(sky_gradient(bounce.y), ambient(bounce), surface.roughness);
+    }
+    if (HAS(LAMPS)) {
+        for (uint lamp = 0; lamp < view.lamp_count; lamp++) {
+            vec3 to_lamp = view.lamps[lamp].position - world;
+            float falloff = 1.0 / (dot(to_lamp, to_lamp) + 0.01);
+            light += view.lamps[lamp].color * falloff * reflected(surface, normalize(to_lamp));
+        }
+    }
+    return light;
+}

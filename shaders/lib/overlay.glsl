@@ -1,0 +1,7 @@
+// One overlay mesh. The host's side is src/render/overlay.rs.
+
+layout(set = 0, binding = 1) uniform Overlay {
+    vec2 clip_min;
+    vec2 clip_max;
+    float parallax;
+} overlay;

@@ -1,0 +1,11 @@
+// The sRGB transfer curve.
+
+vec3 srgb_to_linear(vec3 encoded) {
+    vec3 curve = pow((encoded + 0.055) / 1.055, vec3(2.4));
+    return mix(curve, encoded / 12.92, lessThanEqual(encoded, vec3(0.04045)));
+}
+
+vec3 linear_to_srgb(vec3 light) {
+    vec3 curve = 1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055;
+    return mix(curve, light * 12.92, lessThanEqual(light, vec3(0.0031308)));
+}

@@ -1,0 +1,14 @@
+#version 450
+
+#include "lib/view.glsl"
+
+layout(set = 1, binding = 0) uniform sampler2DArray reflection;
+
+layout(location = 0) out vec4 color;
+
+// Each eye's reflection was drawn with that eye's own projection, so its pixels line up with ours.
+void main() {
+    // The wrap serves a target that holds both eyes side by side.
+    ivec2 pixel = ivec2(gl_FragCoord.xy) % textureSize(reflection, 0).xy;
+    color = vec4(texelFetch(reflection, ivec3(pixel, EYE), 0).rgb * push.base_color.rgb, 1.0);
+}

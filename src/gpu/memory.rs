@@ -1,0 +1,63 @@
+//! Device memory that goes back to the allocator on drop.
+
+use std::sync::Arc;
+
+use ash::vk;
+use gpu_allocator::MemoryLocation;
+use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme};
+
+use super::{Device, Error, Result};
+
+/// The least `maxMemoryAllocationSize` that Vulkan allows.
+const MAX_ALLOCATION_BYTES: u64 = 1 << 30;
+
+/// Memory that the CPU can see is always coherent here, so it never needs flushing.
+pub(super) struct Memory {
+    pub(super) allocation: Allocation,
+    device: Arc<Device>,
+}
+
+impl Memory {
+    pub(super) fn new(
+        device: &Arc<Device>,
+        name: &str,
+        requirements: vk::MemoryRequirements,
+        location: MemoryLocation,
+        linear: bool,
+    ) -> Result<Self> {
+        check_size(name, requirements.size)?;
+        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
+        let desc = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
+        let allocation = device.allocator().allocate(&desc).map_err(|error| {
+            Error::Unsupported(format!(
+                "no {} MiB of GPU memory for {name}: {error}",
+                requirements.size >> 20
+            ))
+        })?;
+        Ok(Self { allocation, device: device.clone() })
+    }
+
+    /// What to bind a buffer or image to.
+    pub(super) fn binding(&self) -> (vk::DeviceMemory, u64) {
+        // SAFETY: the handle is used only to bind, never to free or map.
+        (unsafe { self.allocation.memory() }, self.allocation.offset())
+    }
+}
+
+pub(super) fn check_size(name: &str, bytes: u64) -> Result<()> {
+    if bytes > MAX_ALLOCATION_BYTES {
+        let (needed, limit) = (bytes >> 20, MAX_ALLOCATION_BYTES >> 20);
+        return Err(Error::Unsupported(format!(
+            "{name} would take {needed} MiB, past the limit of {limit}"
+        )));
+    }
+    Ok(())
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        if let Err(error) = self.device.allocator().free(std::mem::take(&mut self.allocation)) {
+            log::error!("freeing GPU memory: {error}");
+        }
+    }
+}

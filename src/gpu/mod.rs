@@ -1,0 +1,144 @@
+//! Vulkan objects that free themselves, and the choice of a device. Nothing here knows of stereo.
+//!
+//! Each object holds an `Arc` of its parent, so they can be dropped in any order. Dropping does
+//! not wait for the GPU: whoever records a use of an object keeps it until that work is done.
+
+mod buffer;
+mod commands;
+mod descriptor;
+mod device;
+mod error;
+mod image;
+mod instance;
+mod memory;
+mod options;
+mod owned;
+mod physical;
+mod pipeline;
+mod pipeline_cache;
+mod submission;
+mod surface;
+mod swapchain;
+mod timestamps;
+mod validation;
+
+use std::sync::Arc;
+
+use ash::vk;
+
+pub(crate) use buffer::Buffer;
+pub(crate) use commands::{Commands, Usage};
+pub(crate) use descriptor::{Descriptor, DescriptorLayout, DescriptorSet, Filter, pipeline_layout};
+pub(crate) use device::Device;
+pub use error::Error;
+pub(crate) use error::{Context, Result};
+pub(crate) use image::{Image, ImageDesc, ImageRef, extent};
+use instance::Instance;
+pub use options::GpuOptions;
+pub(crate) use owned::Owned;
+pub use physical::DeviceInfo;
+pub(crate) use pipeline::{Blend, PipelineDesc, VertexInput};
+pub(crate) use submission::Submission;
+pub use surface::{Surface, Window};
+
+/// An open Vulkan device. Clones share it.
+///
+/// ```no_run
+/// use wheatstone::gpu::{Gpu, GpuOptions};
+///
+/// let gpu = Gpu::new(&GpuOptions::default().validate(true))?;
+/// println!("drawing on {}", gpu.info().name);
+/// gpu.close()?;
+/// # Ok::<(), wheatstone::gpu::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Gpu {
+    pub(crate) device: Arc<Device>,
+}
+
+impl Gpu {
+    /// Opens a device for drawing with no window.
+    ///
+    /// # Errors
+    /// If there is no usable driver, or none that the options ask for.
+    pub fn new(options: &GpuOptions) -> Result<Self> {
+        let instance = Instance::new(options.validate, &[])?;
+        Ok(Self { device: Device::open(instance, options, None)? })
+    }
+
+    /// Opens a device that can present to `window`.
+    ///
+    /// # Errors
+    /// As [`Self::new`], or if no device can present to the window.
+    pub fn for_window(options: &GpuOptions, window: Arc<dyn Window>) -> Result<(Self, Surface)> {
+        let surface = surface::RawSurface::new(options.validate, window)?;
+        let device = Device::open(surface.instance.clone(), options, Some(&surface))?;
+        Ok((Self { device: device.clone() }, Surface::new(device, surface)?))
+    }
+
+    /// Borrows an engine's device, which is never destroyed from here.
+    ///
+    /// # Errors
+    /// If the device is older than Vulkan 1.1.
+    ///
+    /// # Safety
+    /// The handles must belong together and outlive everything made from this `Gpu`. The instance
+    /// must be for Vulkan 1.1 or later and the device must have the `multiview` feature enabled.
+    /// Queue 0 of `queue_family` must exist and support graphics. It is submitted to while a
+    /// [`Recorder`](crate::render::Recorder) is created and whenever a
+    /// [`Renderer`](crate::render::Renderer) is used or dropped: nothing else may use it then.
+    pub unsafe fn from_raw(
+        entry: &ash::Entry,
+        instance: &ash::Instance,
+        physical_device: vk::PhysicalDevice,
+        device: &ash::Device,
+        queue_family: u32,
+    ) -> Result<Self> {
+        let instance = Instance::borrowed(entry.clone(), instance.clone());
+        Ok(Self {
+            device: Device::borrowed(instance, physical_device, device.clone(), queue_family)?,
+        })
+    }
+
+    /// Lists every device, usable or not.
+    ///
+    /// # Errors
+    /// If there is no driver.
+    pub fn devices() -> Result<Vec<DeviceInfo>> {
+        let instance = Instance::new(false, &[])?;
+        Ok(physical::enumerate(&instance)?.into_iter().map(|device| device.info).collect())
+    }
+
+    /// What the device is.
+    pub fn info(&self) -> &DeviceInfo {
+        &self.device.physical.info
+    }
+
+    /// The bytes of buffers and images that exist now.
+    pub fn memory_in_use(&self) -> u64 {
+        self.device.allocator().generate_report().total_allocated_bytes
+    }
+
+    /// How many Vulkan objects have been created so far. A steady frame adds none.
+    pub fn objects_created(&self) -> u64 {
+        self.device.objects_created()
+    }
+
+    /// Closes the device, which dropping also does, and reports what went wrong on the way.
+    ///
+    /// # Errors
+    /// If anything made from it is still alive, or validation has found an error.
+    pub fn close(self) -> Result<()> {
+        let validation = self.device.instance.validation.clone();
+        let device = Arc::try_unwrap(self.device).map_err(|device| Error::Leaked {
+            holders: Arc::strong_count(&device) - 1,
+            allocations: device.allocation_names(),
+        })?;
+        let allocations = device.allocation_names();
+        drop(device);
+        if !allocations.is_empty() {
+            return Err(Error::Leaked { holders: 0, allocations });
+        }
+        validation.check()
+    }
+}

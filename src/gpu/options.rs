@@ -1,0 +1,33 @@
+//! How to open a device.
+
+use std::path::PathBuf;
+
+/// Which device to open, and with what checks.
+#[derive(Clone, Debug, Default)]
+pub struct GpuOptions {
+    pub(super) device: Option<String>,
+    pub(super) validate: bool,
+    pub(super) cache_folder: Option<PathBuf>,
+}
+
+impl GpuOptions {
+    /// Picks a device by its index in [`Gpu::devices`](super::Gpu::devices), or by part of its
+    /// name or its driver's. The default is the most capable one.
+    pub fn device(mut self, name_or_index: impl Into<String>) -> Self {
+        self.device = Some(name_or_index.into());
+        self
+    }
+
+    /// Runs under the Khronos validation layer, with synchronization checks. What it finds comes
+    /// back as [`Error::Validation`](super::Error::Validation).
+    pub fn validate(mut self, validate: bool) -> Self {
+        self.validate = validate;
+        self
+    }
+
+    /// Keeps compiled pipelines in this folder between runs. A damaged file is ignored.
+    pub fn pipeline_cache(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.cache_folder = Some(folder.into());
+        self
+    }
+}

@@ -1,0 +1,127 @@
+//! Graphics pipelines, from the few things in which ours differ.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::{Device, Owned, Result};
+
+/// What a fragment does to the colour attachment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Blend {
+    Replace,
+    /// Lays premultiplied colour over what is there.
+    Over,
+    /// Leaves it alone.
+    Keep,
+    /// The subpass has none.
+    NoAttachment,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct VertexInput {
+    pub bindings: &'static [vk::VertexInputBindingDescription],
+    pub attributes: &'static [vk::VertexInputAttributeDescription],
+}
+
+pub(crate) struct PipelineDesc<'a> {
+    pub vertex: &'a [u32],
+    pub fragment: Option<&'a [u32]>,
+    /// The value of specialization constant 0 in both stages.
+    pub specialization: u32,
+    pub input: VertexInput,
+    pub layout: vk::PipelineLayout,
+    pub pass: vk::RenderPass,
+    pub subpass: u32,
+    pub samples: u32,
+    pub cull: vk::CullModeFlags,
+    pub front_face: vk::FrontFace,
+    pub depth_test: Option<vk::CompareOp>,
+    pub depth_write: bool,
+    pub blend: Blend,
+}
+
+impl PipelineDesc<'_> {
+    pub(crate) fn build(&self, device: &Arc<Device>, name: &str) -> Result<Owned<vk::Pipeline>> {
+        let module = |code| {
+            let info = vk::ShaderModuleCreateInfo::default().code(code);
+            // SAFETY: the code is what shaderc made of our own shaders.
+            device.own(name, unsafe { device.raw.create_shader_module(&info, None) })
+        };
+        let (vertex, fragment) = (module(self.vertex)?, self.fragment.map(module).transpose()?);
+        let entries = [vk::SpecializationMapEntry::default().size(size_of::<u32>())];
+        let constants = vk::SpecializationInfo::default()
+            .map_entries(&entries)
+            .data(bytemuck::bytes_of(&self.specialization));
+        let stage = vk::PipelineShaderStageCreateInfo::default()
+            .name(c"main")
+            .specialization_info(&constants);
+        let mut stages = vec![stage.stage(vk::ShaderStageFlags::VERTEX).module(*vertex)];
+        stages.extend(
+            fragment
+                .as_ref()
+                .map(|module| stage.stage(vk::ShaderStageFlags::FRAGMENT).module(**module)),
+        );
+
+        let input = vk::PipelineVertexInputStateCreateInfo::default()
+            .vertex_binding_descriptions(self.input.bindings)
+            .vertex_attribute_descriptions(self.input.attributes);
+        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
+            .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
+        let viewport =
+            vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
+        let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
+            .cull_mode(self.cull)
+            .front_face(self.front_face)
+            .line_width(1.0);
+        let multisample = vk::PipelineMultisampleStateCreateInfo::default()
+            .rasterization_samples(vk::SampleCountFlags::from_raw(self.samples));
+        let depth = vk::PipelineDepthStencilStateCreateInfo::default()
+            .depth_test_enable(self.depth_test.is_some())
+            .depth_compare_op(self.depth_test.unwrap_or_default())
+            .depth_write_enable(self.depth_write);
+        let attachment = self.blend.attachment();
+        let blend =
+            vk::PipelineColorBlendStateCreateInfo::default().attachments(attachment.as_slice());
+        let dynamic = vk::PipelineDynamicStateCreateInfo::default()
+            .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
+        let info = vk::GraphicsPipelineCreateInfo::default()
+            .stages(&stages)
+            .vertex_input_state(&input)
+            .input_assembly_state(&assembly)
+            .viewport_state(&viewport)
+            .rasterization_state(&rasterization)
+            .multisample_state(&multisample)
+            .depth_stencil_state(&depth)
+            .color_blend_state(&blend)
+            .dynamic_state(&dynamic)
+            .layout(self.layout)
+            .render_pass(self.pass)
+            .subpass(self.subpass);
+        let cache =
+            device.pipeline_cache.as_ref().map_or(vk::PipelineCache::null(), |cache| cache.raw);
+        // SAFETY: all that `info` points to is alive, and the shaders match the layout and pass.
+        let created = unsafe { device.raw.create_graphics_pipelines(cache, &[info], None) };
+        device.own(name, created.map(|pipelines| pipelines[0]).map_err(|(_, result)| result))
+    }
+}
+
+impl Blend {
+    fn attachment(self) -> Option<vk::PipelineColorBlendAttachmentState> {
+        let keep = vk::PipelineColorBlendAttachmentState::default();
+        let replace = keep.color_write_mask(vk::ColorComponentFlags::RGBA);
+        match self {
+            Blend::NoAttachment => None,
+            Blend::Keep => Some(keep),
+            Blend::Replace => Some(replace),
+            Blend::Over => Some(
+                replace
+                    .blend_enable(true)
+                    .src_color_blend_factor(vk::BlendFactor::ONE)
+                    .dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
+                    .src_alpha_blend_factor(vk::BlendFactor::ONE)
+                    .dst_alpha_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA),
+            ),
+        }
+    }
+}
