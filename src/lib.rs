@@ -8,6 +8,9 @@ pub mod frame;
 pub mod gpu;
 pub mod render;
 
+#[cfg(feature = "ffmpeg")]
+pub mod media;
+
 pub mod scene;
 
 pub mod stereo;

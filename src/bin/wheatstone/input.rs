@@ -1,0 +1,102 @@
+//! The arguments that say what to open.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::ensure;
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use wheatstone::media::Input;
+use wheatstone::stereo::Layout;
+
+/// A video or photo, and how it holds its eyes.
+#[derive(Args, Clone, Debug, Default)]
+pub struct InputArgs {
+    /// A video, a photo, a camera or a URL; - reads standard input
+    pub input: Option<PathBuf>,
+    /// The right eye, when INPUT is the left
+    pub right: Option<PathBuf>,
+    /// How INPUT holds the eyes; auto goes by its tags, then its name, then its shape
+    #[arg(long, value_parser = layout_parser(), default_value = "auto", help_heading = "Input")]
+    layout: LayoutChoice,
+    /// Exchange the eyes
+    #[arg(long, help_heading = "Input")]
+    pub swap_eyes: bool,
+    /// A depth map for INPUT, as a video or a picture
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    pub depth: Option<PathBuf>,
+    /// FFmpeg's demuxer or device, such as v4l2 or lavfi
+    #[arg(long, value_name = "NAME", requires = "input", help_heading = "Input")]
+    format: Option<String>,
+    /// An option of the demuxer, device or protocol; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    #[arg(requires = "input", help_heading = "Input")]
+    input_option: Vec<(String, String)>,
+}
+
+/// `None` is `auto`. Under this name clap does not take it for an argument that may be left out.
+type LayoutChoice = Option<Layout>;
+
+impl InputArgs {
+    /// The input that was named, if any.
+    pub fn input(&self) -> Option<Input> {
+        let mut input = self.eye(self.input.as_deref()?);
+        if let Some(right) = &self.right {
+            input = input.with_right(self.eye(right));
+        }
+        Some(self.apply(input))
+    }
+
+    /// Applies `--layout`, `--swap-eyes` and `--depth` to an input from elsewhere.
+    pub fn apply(&self, mut input: Input) -> Input {
+        if let Some(layout) = self.layout {
+            input = input.with_layout(layout);
+        }
+        if let Some(depth) = &self.depth {
+            input = input.with_depth(locate(depth, false));
+        }
+        if self.swap_eyes { input.with_swapped_eyes(true) } else { input }
+    }
+
+    /// The local files that are read.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let named = [&self.input, &self.right, &self.depth];
+        named.into_iter().filter_map(Option::as_deref).filter(|path| path.is_file())
+    }
+
+    fn eye(&self, name: &Path) -> Input {
+        let input = locate(name, self.format.is_some());
+        let input = self.format.iter().fold(input, Input::with_format);
+        self.input_option.iter().fold(input, |input, (key, value)| input.with_option(key, value))
+    }
+}
+
+/// Fails if `output` is one of `inputs`, under any spelling or through a link.
+pub fn refuse_to_overwrite<'a>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> anyhow::Result<()> {
+    let Ok(target) = output.canonicalize() else { return Ok(()) };
+    let is_input =
+        inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|it| it == target));
+    ensure!(!is_input, "{}: it is an input, and is never overwritten", output.display());
+    Ok(())
+}
+
+/// A name is a file unless there is no such file and it can only be meant for FFmpeg.
+fn locate(name: &Path, has_format: bool) -> Input {
+    match name.to_str() {
+        Some("-") => Input::live("pipe:0"),
+        Some(text) if !name.exists() && (has_format || text.contains("://")) => Input::live(text),
+        _ => Input::file(name),
+    }
+}
+
+fn layout_parser() -> impl TypedValueParser<Value = LayoutChoice> {
+    PossibleValuesParser::new(["auto"].iter().chain(Layout::NAMES)).map(|name| name.parse().ok())
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) =
+        text.split_once('=').filter(|(key, _)| !key.is_empty()).ok_or("expected KEY=VALUE")?;
+    Ok((key.into(), value.into()))
+}

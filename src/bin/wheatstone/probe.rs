@@ -1,0 +1,120 @@
+//! `wheatstone probe`: what an input is, which layout was chosen and why.
+
+use std::io::Write;
+
+use anyhow::Context;
+use clap::Args;
+use serde_json::{Value, json};
+use wheatstone::media::{Info, Input, Video};
+use wheatstone::stereo::Layout;
+
+use crate::input::InputArgs;
+
+/// The arguments of `probe`.
+#[derive(Args, Debug)]
+#[command(mut_arg("input", |input| input.required(true)))]
+pub struct ProbeArgs {
+    #[command(flatten)]
+    input: InputArgs,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: ProbeArgs) -> anyhow::Result<()> {
+    let input = args.input.input().context("there is no input to probe")?;
+    let video = Video::open(&input)?;
+    let mut out = std::io::stdout().lock();
+    if args.json {
+        writeln!(out, "{:#}", as_json(&input, video.info()))?;
+    } else {
+        for (label, text) in as_lines(&input, video.info()) {
+            writeln!(out, "{label:<10}{text}")?;
+        }
+    }
+    Ok(())
+}
+
+fn as_json(input: &Input, info: &Info) -> Value {
+    json!({
+        "input": input.to_string(),
+        "layout": info.layout.name(),
+        "stereo": info.stereo,
+        "swapped": info.swapped,
+        "evidence": info.evidence.name(),
+        "reason": info.reason,
+        "container": info.container,
+        "codec": info.codec,
+        "pixel_format": info.pixel_format,
+        "frame_size": info.frame_size.to_array(),
+        "eye_size": info.eye_size.to_array(),
+        "display_size": info.display_size().to_array(),
+        "aspect": info.aspect,
+        "rotation": 90 * u32::from(info.orientation.quarter_turns),
+        "mirrored": info.orientation.mirrored,
+        "color": {
+            "matrix": info.color.matrix.name(),
+            "range": range(info),
+            "transfer": info.color.transfer.name(),
+            "primaries": info.color.primaries.name(),
+        },
+        "duration": info.duration,
+        "frame_rate": (!info.still).then_some(info.frame_rate),
+        "still": info.still,
+        "live": info.live,
+        "depth": info.depth,
+        "sound": info.sound.as_ref().map(|sound| json!({
+            "codec": sound.codec,
+            "sample_rate": sound.sample_rate,
+            "channels": sound.channels,
+        })),
+        "warnings": info.warnings,
+    })
+}
+
+fn as_lines(input: &Input, info: &Info) -> Vec<(&'static str, String)> {
+    let Info { container, codec, pixel_format, color, orientation, reason, .. } = info;
+    let [frame, eye, shown] = [info.frame_size, info.eye_size, info.display_size()]
+        .map(|size| format!("{}x{}", size.x, size.y));
+    let is_separate = info.stereo && info.layout == Layout::Mono;
+    let layout = if is_separate { "separate eyes" } else { info.layout.name() };
+    let order = if info.swapped && info.stereo { ", right eye first" } else { "" };
+    let rate = format!("{} frames a second", (info.frame_rate * 1000.0).round() / 1000.0);
+    let mut lines = vec![
+        ("Input", input.to_string()),
+        ("Layout", format!("{layout}{order}, because {reason}")),
+        ("Picture", format!("{frame} {codec} ({pixel_format}) in {container}")),
+        ("Each eye", format!("{eye}, shown as {shown} ({:.2}:1)", info.aspect)),
+        ("Colour", {
+            let (matrix, range, primaries) = (color.matrix, range(info), color.primaries);
+            format!("{matrix} matrix, {range} range, {primaries} primaries, {}", color.transfer)
+        }),
+        (
+            "Time",
+            match info.duration {
+                _ if info.still => "a still picture".into(),
+                _ if info.live => format!("live, at {rate}"),
+                Some(duration) => format!("{duration:.3} s at {rate}"),
+                None => rate,
+            },
+        ),
+    ];
+    if *orientation != Default::default() {
+        let mirrored = if orientation.mirrored { "mirrored, then " } else { "" };
+        let degrees = 90 * u32::from(orientation.quarter_turns);
+        lines.push(("Upright", format!("{mirrored}turned {degrees} degrees clockwise")));
+    }
+    if info.depth {
+        lines.push(("Depth", "each frame has a depth map".into()));
+    }
+    if let Some(sound) = &info.sound {
+        let text =
+            format!("{}, {} Hz, channels: {}", sound.codec, sound.sample_rate, sound.channels);
+        lines.push(("Sound", text));
+    }
+    lines
+}
+
+fn range(info: &Info) -> &'static str {
+    if info.color.limited_range { "limited" } else { "full" }
+}

@@ -1,0 +1,108 @@
+//! Chooses a codec's pixel format, and makes its frames from RGBA.
+
+use std::ptr;
+
+use ffmpeg_next::codec::Id;
+use ffmpeg_next::format::Pixel;
+use ffmpeg_next::{Codec, ffi, frame};
+use glam::UVec2;
+
+use super::container::Kind;
+use super::{Encoding, yuv};
+use crate::frame::{Color, Matrix};
+use crate::media::error::Cause;
+use crate::media::image::{Family, Format, Scaler, allocate, guess_matrix};
+use crate::stereo::Mode;
+
+pub struct Converter {
+    pub pixel: Pixel,
+    pub color: Color,
+    size: UVec2,
+    scaler: Scaler,
+}
+
+impl Converter {
+    pub fn choose(codec: Codec, kind: Kind, encoding: &Encoding) -> Self {
+        let (id, size) = (codec.id(), encoding.size);
+        // Subsampled chroma would mix the colours of interleaved eyes.
+        let is_interleaved = matches!(encoding.mode, Mode::Rows | Mode::Columns | Mode::Checker);
+        let needs_even = matches!(id, Id::H264 | Id::HEVC) && size % 2 != UVec2::ZERO;
+        let mut wanted = match id {
+            Id::MJPEG => [Pixel::YUVJ420P, Pixel::YUVJ444P],
+            _ => [Pixel::YUV420P, Pixel::YUV444P],
+        };
+        if is_interleaved || needs_even {
+            wanted.reverse();
+        }
+        let pixel = match codec.video().ok().and_then(|codec| codec.formats()) {
+            Some(taken) => {
+                let taken: Vec<_> = taken.collect();
+                let usual = wanted.into_iter().find(|pixel| taken.contains(pixel));
+                usual.filter(|_| !is_lossless(id)).unwrap_or_else(|| nearest_to_rgb(&taken))
+            }
+            None => wanted[0],
+        };
+        if needs_even && !is_interleaved && pixel == Pixel::YUV444P {
+            let (width, height) = size.into();
+            log::warn!(
+                "{width}x{height} has an odd side and needs 4:4:4, which some players refuse"
+            );
+        }
+        let is_tagged = kind.is_mp4()
+            || matches!(kind.name(), "matroska" | "webm")
+            || matches!(id, Id::H264 | Id::HEVC | Id::VP9 | Id::AV1 | Id::MPEG2VIDEO);
+        let matrix = match id {
+            Id::MJPEG | Id::VP8 | Id::WEBP | Id::THEORA => Matrix::Bt601,
+            _ if is_tagged => Matrix::Bt709,
+            _ => guess_matrix(encoding.mode.eye_size(size)),
+        };
+        let color = Color { matrix, ..Color::default() };
+        let mut converter = Self { pixel, color, size, scaler: Scaler::default() };
+        converter.color.limited_range = id != Id::MJPEG && !converter.is_rgb();
+        converter
+    }
+
+    pub fn is_rgb(&self) -> bool {
+        Format::nearest(self.pixel).is_ok_and(|format| format.family == Family::Rgba)
+    }
+
+    pub fn convert(&mut self, rgba: &[u8]) -> Result<frame::Video, Cause> {
+        let (width, height) = (self.size.x as usize, self.size.y as usize);
+        if rgba.len() != 4 * width * height {
+            return Err(format!("{} bytes are not {width}x{height} RGBA pixels", rgba.len()).into());
+        }
+        if matches!(self.pixel, Pixel::YUV420P | Pixel::YUVJ420P | Pixel::YUV444P | Pixel::YUVJ444P)
+        {
+            let mut frame = allocate(self.pixel, self.size)?;
+            yuv::convert(rgba, &mut frame, self.color);
+            return Ok(frame);
+        }
+        let mut source = allocate(Pixel::RGBZ, self.size)?;
+        let stride = source.stride(0);
+        for (to, from) in source.data_mut(0).chunks_mut(stride).zip(rgba.chunks(4 * width)) {
+            to[..from.len()].copy_from_slice(from);
+        }
+        self.scaler.convert(&source, self.pixel, self.size, self.color)
+    }
+}
+
+fn is_lossless(codec: Id) -> bool {
+    // SAFETY: the result is null or static.
+    let described = unsafe { ffi::avcodec_descriptor_get(codec.into()).as_ref() };
+    let both = ffi::AV_CODEC_PROP_LOSSLESS | ffi::AV_CODEC_PROP_LOSSY;
+    described.is_some_and(|described| described.props & both == ffi::AV_CODEC_PROP_LOSSLESS)
+}
+
+/// The format that loses least, of those that swscale can make.
+fn nearest_to_rgb(formats: &[Pixel]) -> Pixel {
+    use ffi::AVPixelFormat::{AV_PIX_FMT_NONE, AV_PIX_FMT_RGB24};
+    let formats = formats.iter().map(|&format| format.into());
+    // SAFETY: both calls only look formats up, and the second takes a null pointer.
+    let best = formats.fold(AV_PIX_FMT_NONE, |best, other| unsafe {
+        match ffi::sws_isSupportedOutput(other) {
+            0 => best,
+            _ => ffi::av_find_best_pix_fmt_of_2(best, other, AV_PIX_FMT_RGB24, 0, ptr::null_mut()),
+        }
+    });
+    best.into()
+}

@@ -1,0 +1,110 @@
+//! What to write.
+
+use glam::UVec2;
+
+use crate::media::Video;
+use crate::media::error::Cause;
+use crate::media::sound::SoundTracks;
+use crate::stereo::{Glasses, Mode};
+
+/// The longest side of a picture, which is as much as any common codec takes.
+const MAX_SIDE: u32 = 16384;
+const MAX_CRF: f32 = 63.0;
+
+/// The settings of an [`Encoder`](super::Encoder).
+#[derive(Clone)]
+pub struct Encoding {
+    pub(super) size: UVec2,
+    frame_rate: f64,
+    pub(super) mode: Mode,
+    pub(super) glasses: Option<Glasses>,
+    pub(super) codec: Option<String>,
+    pub(super) crf: Option<f32>,
+    pub(super) preset: Option<String>,
+    pub(super) sound: Option<(SoundTracks, f64)>,
+}
+
+impl Encoding {
+    /// Silent, flat video with pictures of `size`, at a nominal `frame_rate` frames a second.
+    pub fn new(size: UVec2, frame_rate: f64) -> Self {
+        Self {
+            size,
+            frame_rate,
+            mode: Mode::Left,
+            glasses: None,
+            codec: None,
+            crf: None,
+            preset: None,
+            sound: None,
+        }
+    }
+
+    /// Says how the pictures hold the eyes, for the file's tags. With [`Mode::Alternate`] a frame
+    /// is two pictures, left first, each lasting half of it.
+    pub fn with_mode(mut self, mode: Mode) -> Self {
+        self.mode = mode;
+        self
+    }
+
+    /// Says which glasses an anaglyph is for, which Matroska can record.
+    pub fn with_glasses(mut self, glasses: Glasses) -> Self {
+        self.glasses = Some(glasses);
+        self
+    }
+
+    /// Names FFmpeg's encoder, such as `libx265`, or a codec, such as `hevc`. The default is
+    /// H.264 where the container takes it.
+    pub fn with_codec(mut self, codec: impl Into<String>) -> Self {
+        self.codec = Some(codec.into());
+        self
+    }
+
+    /// Sets the constant rate factor, from 0 to 63. Lower is better and larger.
+    pub fn with_crf(mut self, crf: f32) -> Self {
+        self.crf = Some(crf);
+        self
+    }
+
+    /// Sets the encoder's trade between speed and size, such as `veryfast`.
+    pub fn with_preset(mut self, preset: impl Into<String>) -> Self {
+        self.preset = Some(preset.into());
+        self
+    }
+
+    /// Keeps all of a video's sound tracks: copied where the container takes their codec, and
+    /// encoded again where it does not.
+    pub fn with_sound_of(mut self, video: &Video) -> Self {
+        self.sound.clone_from(&video.sound);
+        self
+    }
+
+    pub(super) fn picture_rate(&self) -> f64 {
+        if self.mode == Mode::Alternate { 2.0 * self.frame_rate } else { self.frame_rate }
+    }
+
+    pub(super) fn check(&self) -> Result<(), Cause> {
+        let Self { size, frame_rate, .. } = *self;
+        if size.min_element() == 0 || size.max_element() > MAX_SIDE {
+            let (width, height) = size.into();
+            return Err(format!("{width}x{height} is outside 1 to {MAX_SIDE} pixels a side").into());
+        }
+        if !(0.001..=1000.0).contains(&frame_rate) {
+            return Err(format!("{frame_rate} frames a second is outside 0.001 to 1000").into());
+        }
+        match self.crf.filter(|crf| !(0.0..=MAX_CRF).contains(crf)) {
+            Some(crf) => Err(format!("a CRF of {crf} is outside 0 to {MAX_CRF}").into()),
+            None => Ok(()),
+        }
+    }
+}
+
+impl std::fmt::Debug for Encoding {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        (formatter.debug_struct("Encoding"))
+            .field("size", &self.size)
+            .field("frame_rate", &self.frame_rate)
+            .field("mode", &self.mode)
+            .field("codec", &self.codec)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,209 @@
+//! Chooses and runs the video codec.
+
+use std::collections::BTreeMap;
+use std::ffi::CString;
+
+use ffmpeg_next::codec::{self, Id, threading};
+use ffmpeg_next::{Codec, Rational, color, decoder, encoder, ffi, frame};
+
+use super::container::{Container, Kind, receive};
+use super::convert::Converter;
+use super::{Encoding, tags};
+use crate::frame::Matrix;
+use crate::media::error::Cause;
+use crate::media::logging::{check, explained};
+use crate::stereo::Mode;
+
+/// MPEG-4 part 2 counts no more ticks in a second than this.
+const MAX_TICKS: i32 = 65535;
+/// Matroska rounds to the millisecond, so the time between two frames can be off by this much.
+const ROUNDING: f64 = 0.00101;
+/// For codecs with no constant-quality mode, whose own default is 200 kbit/s at any size.
+const BITS_PER_PIXEL: f64 = 0.4;
+const BITS_PER_INTRA_PIXEL: f64 = 2.5;
+
+pub struct PictureEncoder {
+    codec: encoder::Video,
+    stream: usize,
+    mode: Mode,
+    rate: f64,
+    time_base: Rational,
+    /// Whether all times so far have been whole numbers of frames.
+    is_steady: bool,
+    next_stamp: i64,
+    /// The durations of the pictures that the codec holds, which it does not pass on.
+    durations: BTreeMap<i64, i64>,
+}
+
+impl PictureEncoder {
+    /// Adds the video stream. The converter makes the frames that it takes.
+    pub fn add(container: &mut Container, encoding: &Encoding) -> Result<(Self, Converter), Cause> {
+        let kind = container.kind;
+        let found = find_codec(kind, encoding.codec.as_deref())?;
+        let converter = Converter::choose(found, kind, encoding);
+        let rate = nearest_rate(encoding.picture_rate());
+        let counts_frames = !kind.has_timestamps() || found.video()?.rates().is_some();
+        let time_base = if counts_frames { rate.invert() } else { fine_time_base(rate) };
+
+        let mut context = codec::Context::new_with_codec(found).encoder().video()?;
+        context.set_width(encoding.size.x);
+        context.set_height(encoding.size.y);
+        context.set_aspect_ratio((1, 1));
+        context.set_time_base(time_base);
+        context.set_frame_rate(Some(rate));
+        context.set_flags(kind.codec_flags());
+        context.set_threading(threading::Config::kind(threading::Type::Frame));
+        describe_pixels(&mut context, &converter);
+        set_quality(&mut context, found, encoding)?;
+        let codec = explained(|| context.open_as(found)).map_err(|cause| {
+            let (name, (width, height)) = (found.name(), encoding.size.into());
+            format!("{name} cannot encode {width}x{height} with these settings: {cause}")
+        })?;
+
+        tags::tag_file(container, encoding);
+        let mut stream = container.output.add_stream_with(&codec)?;
+        stream.set_time_base(time_base);
+        stream.set_avg_frame_rate(rate);
+        // SAFETY: the stream is alive.
+        unsafe { (*stream.as_mut_ptr()).sample_aspect_ratio = Rational(1, 1).into() };
+        tags::tag_stream(&mut stream, kind, encoding);
+        let encoder = Self {
+            codec,
+            stream: stream.index(),
+            mode: encoding.mode,
+            rate: rate.into(),
+            time_base,
+            is_steady: true,
+            next_stamp: 0,
+            durations: BTreeMap::new(),
+        };
+        Ok((encoder, converter))
+    }
+
+    /// `time` counts from the first picture.
+    pub fn write(
+        &mut self,
+        container: &mut Container,
+        mut frame: frame::Video,
+        time: f64,
+        duration: f64,
+    ) -> Result<(), Cause> {
+        let stamp = self.ticks(time).max(self.next_stamp);
+        self.next_stamp = stamp.saturating_add(1);
+        let duration = self.ticks(duration).max(1);
+        self.durations.insert(stamp, duration);
+        frame.set_pts(Some(stamp));
+        tags::tag_frame(&mut frame, self.mode);
+        explained(|| self.codec.send_frame(&frame))?;
+        self.drain(container)
+    }
+
+    pub fn finish(mut self, container: &mut Container) -> Result<(), Cause> {
+        explained(|| self.codec.send_eof())?;
+        self.drain(container)
+    }
+
+    /// Undoes a container's rounding for as long as the rate is constant.
+    fn ticks(&mut self, seconds: f64) -> i64 {
+        let whole_frames = (seconds * self.rate).round() / self.rate;
+        self.is_steady &= (whole_frames - seconds).abs() <= ROUNDING;
+        let seconds = if self.is_steady { whole_frames } else { seconds };
+        (seconds / f64::from(self.time_base)).round() as i64
+    }
+
+    fn drain(&mut self, container: &mut Container) -> Result<(), Cause> {
+        while let Some(mut packet) = receive(&mut self.codec)? {
+            if let Some(duration) = packet.pts().and_then(|stamp| self.durations.remove(&stamp)) {
+                packet.set_duration(duration);
+            }
+            container.write(self.stream, packet, self.time_base)?;
+        }
+        Ok(())
+    }
+}
+
+fn find_codec(kind: Kind, name: Option<&str>) -> Result<Codec, Cause> {
+    let takes_h264 = kind.holds(Id::H264) == Some(true) || kind.name() == "mpegts";
+    let found = match name {
+        Some(name) if name.contains('\0') => None,
+        Some("h265") => encoder::find(Id::HEVC),
+        Some(name) => {
+            encoder::find_by_name(name).or_else(|| encoder::find(decoder::find_by_name(name)?.id()))
+        }
+        None => (encoder::find_by_name("libx264").filter(|_| takes_h264))
+            .or_else(|| encoder::find(kind.default_video())),
+    };
+    let name = name.unwrap_or(kind.default_video().name());
+    let found = (found.filter(Codec::is_video))
+        .ok_or_else(|| format!("this FFmpeg has no video encoder {name:?}"))?;
+    let is_y4m = kind.name() == "yuv4mpegpipe";
+    if kind.holds(found.id()) == Some(false) || (is_y4m && found.id() != kind.default_video()) {
+        return Err(format!("{} cannot hold {}", kind.name(), found.id().name()).into());
+    }
+    Ok(found)
+}
+
+fn nearest_rate(rate: f64) -> Rational {
+    // SAFETY: the call is pure.
+    unsafe { ffi::av_d2q(rate, MAX_TICKS) }.into()
+}
+
+/// A time base in which a frame is a whole number of ticks, and other times are nearly exact.
+fn fine_time_base(rate: Rational) -> Rational {
+    Rational(1, MAX_TICKS / rate.numerator() * rate.numerator())
+}
+
+fn describe_pixels(context: &mut encoder::video::Video, converter: &Converter) {
+    context.set_format(converter.pixel);
+    context.set_colorspace(match converter.color.matrix {
+        _ if converter.is_rgb() => color::Space::RGB,
+        Matrix::Bt601 => color::Space::BT470BG,
+        _ => color::Space::BT709,
+    });
+    let is_limited = converter.color.limited_range;
+    context.set_color_range(if is_limited { color::Range::MPEG } else { color::Range::JPEG });
+    context.set_color_primaries(color::Primaries::BT709);
+    context.set_color_transfer_characteristic(color::TransferCharacteristic::BT709);
+    // SAFETY: the context is alive.
+    let raw = unsafe { &mut *context.as_mut_ptr() };
+    raw.chroma_sample_location = ffi::AVChromaLocation::AVCHROMA_LOC_CENTER;
+    raw.field_order = ffi::AVFieldOrder::AV_FIELD_PROGRESSIVE;
+}
+
+fn set_quality(
+    context: &mut encoder::video::Video,
+    codec: Codec,
+    encoding: &Encoding,
+) -> Result<(), Cause> {
+    let mut set = |key: &str, value: &str| -> Result<(), Cause> {
+        let (name, text) = (CString::new(key)?, CString::new(value)?);
+        let children = ffi::AV_OPT_SEARCH_CHILDREN;
+        // SAFETY: the context is alive, and both are C strings.
+        let code = unsafe {
+            ffi::av_opt_set(context.as_mut_ptr().cast(), name.as_ptr(), text.as_ptr(), children)
+        };
+        match check(code) {
+            Ok(_) => Ok(()),
+            Err(ffmpeg_next::Error::OptionNotFound) => {
+                Err(format!("the encoder {} has no {key} setting", codec.name()).into())
+            }
+            Err(_) => Err(format!("the encoder {} takes no {key} of {value}", codec.name()).into()),
+        }
+    };
+    if let Some(crf) = encoding.crf {
+        set("crf", &crf.to_string())?;
+    }
+    if let Some(preset) = &encoding.preset {
+        set("preset", preset)?;
+    }
+    if codec.name() == "libx265" {
+        // It prints past FFmpeg's log.
+        set("x265-params", "log-level=error")?;
+    }
+    if !matches!(codec.id(), Id::H264 | Id::HEVC | Id::VP9 | Id::AV1) {
+        let bits = if codec.id() == Id::MJPEG { BITS_PER_INTRA_PIXEL } else { BITS_PER_PIXEL };
+        let pixels = encoding.size.as_dvec2().element_product() * encoding.picture_rate();
+        context.set_bit_rate((bits * pixels).clamp(1e6, 1e9) as usize);
+    }
+    Ok(())
+}

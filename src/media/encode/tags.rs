@@ -1,0 +1,74 @@
+//! Records how the pictures hold the eyes, in each way that the file allows.
+
+use ffmpeg_next::{Dictionary, StreamMut, ffi, frame};
+
+use super::Encoding;
+use super::container::{Container, Kind};
+use crate::media::read::layout_comment;
+use crate::stereo::{Glasses, Layout, Mode};
+
+/// The layout under which a mode's pictures are read back, with FFmpeg's and Matroska's names.
+fn names(mode: Mode) -> (Layout, Option<(ffi::AVStereo3DType, &'static str)>) {
+    use ffi::AVStereo3DType::*;
+    let sbs = Some((AV_STEREO3D_SIDEBYSIDE, "left_right"));
+    let tb = Some((AV_STEREO3D_TOPBOTTOM, "top_bottom"));
+    match mode {
+        Mode::Sbs => (Layout::Sbs, sbs),
+        Mode::HalfSbs => (Layout::HalfSbs, sbs),
+        Mode::Tb => (Layout::Tb, tb),
+        Mode::HalfTb => (Layout::HalfTb, tb),
+        Mode::Rows => (Layout::Rows, Some((AV_STEREO3D_LINES, "row_interleaved_lr"))),
+        Mode::Columns => (Layout::Columns, Some((AV_STEREO3D_COLUMNS, "col_interleaved_lr"))),
+        Mode::Checker => (Layout::Mono, Some((AV_STEREO3D_CHECKERBOARD, "checkerboard_lr"))),
+        Mode::Alternate => (Layout::Alternate, Some((AV_STEREO3D_FRAMESEQUENCE, "block_lr"))),
+        Mode::FramePacked => (Layout::FramePacked, None),
+        Mode::Anaglyph | Mode::Left | Mode::Right => (Layout::Mono, None),
+    }
+}
+
+pub fn tag_file(container: &mut Container, encoding: &Encoding) {
+    let comment = layout_comment(names(encoding.mode).0, encoding.size);
+    container.output.set_metadata(Dictionary::from_iter([("comment", comment.as_str())]));
+}
+
+pub fn tag_stream(stream: &mut StreamMut, kind: Kind, encoding: &Encoding) {
+    let (_, standard) = names(encoding.mode);
+    let is_halved = matches!(encoding.mode, Mode::Sbs | Mode::HalfSbs | Mode::Tb | Mode::HalfTb);
+    if let Some((packing, _)) = standard.filter(|_| kind.is_mp4() && is_halved) {
+        add_stereo_box(stream, packing);
+    }
+    let name = match (encoding.mode, encoding.glasses) {
+        (Mode::Anaglyph, Some(Glasses::RedCyan)) => Some("anaglyph_cyan_red"),
+        (Mode::Anaglyph, Some(Glasses::GreenMagenta)) => Some("anaglyph_green_magenta"),
+        _ => standard.map(|(_, name)| name),
+    };
+    let is_allowed = kind.name() == "matroska" || (kind.name() == "webm" && is_halved);
+    if let Some(name) = name.filter(|_| is_allowed) {
+        stream.set_metadata(Dictionary::from_iter([("stereo_mode", name)]));
+    }
+}
+
+/// Asks for MP4's `st3d` box.
+fn add_stereo_box(stream: &mut StreamMut, packing: ffi::AVStereo3DType) {
+    let (kind, size) =
+        (ffi::AVPacketSideDataType::AV_PKT_DATA_STEREO3D, size_of::<ffi::AVStereo3D>());
+    // SAFETY: the stream is alive. The result is null or `size` aligned bytes that it owns.
+    let data = unsafe { ffi::av_stream_new_side_data(stream.as_mut_ptr(), kind, size) };
+    if !data.is_null() {
+        // SAFETY: as above, and zero is a valid value of every field.
+        unsafe {
+            data.cast::<ffi::AVStereo3D>()
+                .write(ffi::AVStereo3D { type_: packing, ..std::mem::zeroed() })
+        };
+    }
+}
+
+/// H.264 and MPEG-2 write this into the bitstream.
+pub fn tag_frame(frame: &mut frame::Video, mode: Mode) {
+    let Some((packing, _)) = names(mode).1 else { return };
+    // SAFETY: the frame is alive, and the result is null or its own.
+    if let Some(stereo) = unsafe { ffi::av_stereo3d_create_side_data(frame.as_mut_ptr()).as_mut() }
+    {
+        stereo.type_ = packing;
+    }
+}

@@ -1,0 +1,141 @@
+//! Encodes sound again, for a container that cannot hold it as it is.
+
+use ffmpeg_next::codec::{self, Id};
+use ffmpeg_next::format::{Sample, sample};
+use ffmpeg_next::software::resampling;
+use ffmpeg_next::{ChannelLayout, Rational, encoder, frame};
+
+use super::container::{Container, receive};
+use crate::media::error::Cause;
+use crate::media::logging::explained;
+use crate::media::sound::{SoundDecoder, SoundPacket, SoundTrack};
+
+const BITS_PER_CHANNEL: usize = 96_000;
+/// For codecs that take frames of any length.
+const FRAME_SAMPLES: usize = 1024;
+const FLOATS: Sample = Sample::F32(sample::Type::Packed);
+
+pub struct Transcoder {
+    decoder: SoundDecoder,
+    /// From interleaved floats to the encoder's samples.
+    repacker: resampling::Context,
+    codec: encoder::Audio,
+    stream: usize,
+    channels: usize,
+    /// Interleaved samples that do not fill a frame yet.
+    samples: Vec<f32>,
+    /// When the first of `samples` sounds, in samples.
+    stamp: i64,
+}
+
+impl Transcoder {
+    pub fn add(container: &mut Container, track: &SoundTrack) -> Result<Self, Cause> {
+        let kind = container.kind;
+        let id = match kind.name() {
+            "mp4" | "mov" | "mpegts" | "flv" => Id::AAC,
+            "matroska" => Id::FLAC,
+            _ => kind.default_sound(),
+        };
+        let found = encoder::find(id)
+            .ok_or_else(|| format!("this FFmpeg cannot encode its sound as {}", id.name()))?;
+        let able = found.audio()?;
+        let own_rate = track.info.sample_rate;
+        let takes_rate = able.rates().is_none_or(|mut rates| rates.any(|it| it as u32 == own_rate));
+        let rate = if takes_rate { own_rate } else { 48_000 };
+        let channels = match track.info.channels {
+            1 => 1,
+            6.. if matches!(id, Id::AAC | Id::OPUS | Id::FLAC) => 6,
+            _ => 2,
+        };
+        let layout = ChannelLayout::default(channels as i32);
+        let format = able.formats().and_then(|mut formats| formats.next()).unwrap_or(FLOATS);
+
+        let mut context = codec::Context::new_with_codec(found).encoder().audio()?;
+        context.set_rate(rate as i32);
+        context.set_channel_layout(layout);
+        context.set_format(format);
+        context.set_bit_rate(BITS_PER_CHANNEL * channels);
+        context.set_time_base((1, rate as i32));
+        context.set_flags(kind.codec_flags());
+        let codec = explained(|| context.open_as(found))
+            .map_err(|cause| format!("its sound cannot be encoded as {}: {cause}", id.name()))?;
+        let mut stream = container.output.add_stream_with(&codec)?;
+        stream.set_time_base((1, rate as i32));
+        Ok(Self {
+            decoder: SoundDecoder::new(track, rate, channels)?,
+            repacker: resampling::Context::get(FLOATS, layout, rate, format, layout, rate)?,
+            codec,
+            stream: stream.index(),
+            channels,
+            samples: Vec::new(),
+            stamp: 0,
+        })
+    }
+
+    /// The output starts at `start` on the packet's clock.
+    pub fn write(
+        &mut self,
+        container: &mut Container,
+        packet: &SoundPacket,
+        start: f64,
+    ) -> Result<(), Cause> {
+        let (time, samples) = self.decoder.decode(packet);
+        if samples.is_empty() {
+            return Ok(());
+        }
+        let stamp = ((time - start) * f64::from(self.codec.rate())).round() as i64;
+        // A gap becomes silence, and what overlaps is dropped.
+        while stamp > self.end() + 1 {
+            let silence = (stamp - self.end()).min(FRAME_SAMPLES as i64) as usize;
+            self.samples.resize(self.samples.len() + silence * self.channels, 0.0);
+            self.encode_whole_frames(container)?;
+        }
+        let overlap = Some(self.end().saturating_sub(stamp)).filter(|&it| it > 1).unwrap_or(0);
+        self.samples.extend(samples.iter().skip((overlap as usize).saturating_mul(self.channels)));
+        self.encode_whole_frames(container)
+    }
+
+    pub fn finish(mut self, container: &mut Container) -> Result<(), Cause> {
+        if !self.samples.is_empty() {
+            self.encode(container, self.samples.len() / self.channels)?;
+        }
+        explained(|| self.codec.send_eof())?;
+        self.drain(container)
+    }
+
+    fn end(&self) -> i64 {
+        self.stamp + (self.samples.len() / self.channels) as i64
+    }
+
+    fn encode_whole_frames(&mut self, container: &mut Container) -> Result<(), Cause> {
+        let length =
+            Some(self.codec.frame_size() as usize).filter(|&it| it > 0).unwrap_or(FRAME_SAMPLES);
+        while self.samples.len() >= length * self.channels {
+            self.encode(container, length)?;
+        }
+        Ok(())
+    }
+
+    fn encode(&mut self, container: &mut Container, length: usize) -> Result<(), Cause> {
+        let mut floats = frame::Audio::new(FLOATS, length, self.repacker.input().channel_layout);
+        floats.set_rate(self.codec.rate());
+        let samples = self.samples.drain(..length * self.channels);
+        let bytes: &[u8] = bytemuck::cast_slice(samples.as_slice());
+        floats.data_mut(0)[..bytes.len()].copy_from_slice(bytes);
+        drop(samples);
+        let mut frame = frame::Audio::empty();
+        self.repacker.run(&floats, &mut frame)?;
+        frame.set_pts(Some(self.stamp));
+        self.stamp += length as i64;
+        explained(|| self.codec.send_frame(&frame))?;
+        self.drain(container)
+    }
+
+    fn drain(&mut self, container: &mut Container) -> Result<(), Cause> {
+        let time_base = Rational(1, self.codec.rate() as i32);
+        while let Some(packet) = receive(&mut self.codec)? {
+            container.write(self.stream, packet, time_base)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,95 @@
+//! What an input turned out to be.
+
+use glam::UVec2;
+
+use crate::frame::{Color, Orientation};
+use crate::stereo::Layout;
+
+named_enum! {
+    /// What decided how the eyes are found.
+    pub enum Evidence {
+        /// The caller's choice.
+        Option = "option",
+        /// Two files, tracks, views or photos, one for each eye.
+        Streams = "streams",
+        /// A tag in the container or the bitstream.
+        Metadata = "metadata",
+        /// The file's name.
+        Name = "name",
+        /// The picture's shape.
+        Shape = "shape",
+        /// Nothing spoke for stereo.
+        #[default]
+        None = "none",
+    }
+}
+
+/// What an input is. Sizes and colour are those of its first frame.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Info {
+    /// How each decoded picture holds the eyes. It is mono when each has its own stream.
+    pub layout: Layout,
+    /// Whether the eyes see different pictures, be they packed or in separate streams.
+    pub stereo: bool,
+    /// Whether the right eye comes first.
+    pub swapped: bool,
+    /// The kind of evidence for the layout.
+    pub evidence: Evidence,
+    /// The evidence, in words that can follow "because".
+    pub reason: String,
+    /// The size of a decoded picture, as stored.
+    pub frame_size: UVec2,
+    /// The pixels that one eye has, once upright.
+    pub eye_size: UVec2,
+    /// The width to height at which an eye is shown.
+    pub aspect: f32,
+    /// How the stored picture is turned upright.
+    pub orientation: Orientation,
+    /// The colour encoding, tagged or guessed.
+    pub color: Color,
+    /// FFmpeg's name for the container.
+    pub container: String,
+    /// FFmpeg's name for the codec.
+    pub codec: String,
+    /// FFmpeg's name for the decoded pixel format.
+    pub pixel_format: String,
+    /// The length in seconds that the file declares. Stills and live sources have none.
+    pub duration: Option<f64>,
+    /// Stereo frames a second, which is nominal if the rate varies.
+    pub frame_rate: f64,
+    /// Whether there is only one frame.
+    pub still: bool,
+    /// Whether frames arrive as they are made, so that there is no seeking.
+    pub live: bool,
+    /// Whether frames carry a depth map.
+    pub depth: bool,
+    /// The sound that is played.
+    pub sound: Option<SoundInfo>,
+    /// What has been found wrong so far. Each was also logged once.
+    pub warnings: Vec<String>,
+}
+
+impl Info {
+    /// One eye's size in square pixels: stretched to its aspect, and never shrunk.
+    pub fn display_size(&self) -> UVec2 {
+        stretched(self.eye_size, self.aspect)
+    }
+}
+
+pub(super) fn stretched(size: UVec2, aspect: f32) -> UVec2 {
+    let exact = size.as_vec2();
+    exact.max(glam::vec2(exact.y * aspect, exact.x / aspect)).round().as_uvec2()
+}
+
+/// A sound track.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SoundInfo {
+    /// FFmpeg's name for the codec.
+    pub codec: String,
+    /// Samples a second.
+    pub sample_rate: u32,
+    /// How many channels it has.
+    pub channels: u32,
+}

@@ -1,0 +1,162 @@
+//! What to open.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::stereo::Layout;
+
+/// Says what to open, and how. Nothing is touched until a [`Video`](super::Video) or a
+/// [`Player`](super::Player) opens it.
+///
+/// ```
+/// use wheatstone::{media::Input, stereo::Layout};
+///
+/// let film = Input::file("film.mkv").with_layout(Layout::HalfSbs);
+/// let camera = |path| Input::live(path).with_format("v4l2").with_option("input_format", "mjpeg");
+/// let rig = camera("/dev/video0").with_right(camera("/dev/video2"));
+/// ```
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub(super) main: Source,
+    pub(super) right: Option<Source>,
+    pub(super) depth: Option<Source>,
+    pub(super) layout: Option<Layout>,
+    pub(super) swap_eyes: bool,
+}
+
+impl Input {
+    /// A local file. The path is never read as a protocol or a pattern, and nothing in the file
+    /// can open the network. A FIFO or a device counts as live.
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self::at(Place::File(path.into()))
+    }
+
+    /// A file held in memory. Its `name` serves in messages and to detect the layout.
+    pub fn bytes(name: impl Into<PathBuf>, data: impl Into<Cow<'static, [u8]>>) -> Self {
+        Self::at(Place::Memory(name.into(), Bytes(Arc::new(data.into()))))
+    }
+
+    /// A URL or a device, as FFmpeg spells it. One that turns out to have a length and to be
+    /// seekable plays as a file does.
+    pub fn live(address: impl Into<String>) -> Self {
+        Self::at(Place::Address(address.into()))
+    }
+
+    fn at(place: Place) -> Self {
+        let main = Source { place, format: None, options: Vec::new() };
+        Self { main, right: None, depth: None, layout: None, swap_eyes: false }
+    }
+
+    /// Names FFmpeg's demuxer or device, such as `v4l2` or `lavfi`.
+    pub fn with_format(mut self, format: impl Into<String>) -> Self {
+        self.main.format = Some(format.into());
+        self
+    }
+
+    /// Sets an option of the demuxer, device or protocol.
+    pub fn with_option(mut self, key: impl Into<String>, value: impl Into<String>) -> Self {
+        self.main.options.push((key.into(), value.into()));
+        self
+    }
+
+    /// Takes the right eye from a second source, of which only the place, format and options count.
+    pub fn with_right(mut self, right: Input) -> Self {
+        self.right = Some(right.main);
+        self
+    }
+
+    /// Takes a depth map from another source, of which only the place, format and options count.
+    pub fn with_depth(mut self, depth: Input) -> Self {
+        self.depth = Some(depth.main);
+        self
+    }
+
+    /// Sets the layout, in place of detecting it.
+    pub fn with_layout(mut self, layout: Layout) -> Self {
+        self.layout = Some(layout);
+        self
+    }
+
+    /// Sets whether to exchange the eyes, after whatever order was detected.
+    pub fn with_swapped_eyes(mut self, swap: bool) -> Self {
+        self.swap_eyes = swap;
+        self
+    }
+
+    /// The local files that are read.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        let sources = [Some(&self.main), self.right.as_ref(), self.depth.as_ref()];
+        sources.into_iter().flatten().filter_map(|source| match &source.place {
+            Place::File(path) => Some(path.as_path()),
+            _ => None,
+        })
+    }
+}
+
+/// Shows the first source's name, safely for a terminal.
+impl fmt::Display for Input {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&super::error::printable(&self.main.to_string()))
+    }
+}
+
+/// One thing for a demuxer to open.
+#[derive(Clone, Debug)]
+pub(super) struct Source {
+    pub place: Place,
+    pub format: Option<String>,
+    pub options: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Place {
+    File(PathBuf),
+    Memory(PathBuf, Bytes),
+    Address(String),
+}
+
+impl Source {
+    /// The name that may tell the layout. A device's or a filter graph's tells nothing.
+    pub fn file_name(&self) -> &Path {
+        match &self.place {
+            Place::File(path) | Place::Memory(path, _) => path,
+            Place::Address(url) if url.contains("://") => {
+                Path::new(url.split(['?', '#']).next().unwrap_or_default())
+            }
+            Place::Address(_) => Path::new(""),
+        }
+    }
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.place {
+            Place::File(path) | Place::Memory(path, _) => path.display().fmt(formatter),
+            Place::Address(address) => {
+                // A camera's URL often holds its password.
+                let (scheme, rest) = address.split_once("://").unwrap_or_default();
+                match rest.split('/').next().and_then(|authority| authority.rfind('@')) {
+                    Some(at) => write!(formatter, "{scheme}://{}", &rest[at + 1..]),
+                    None => address.fmt(formatter),
+                }
+            }
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Bytes(pub Arc<Cow<'static, [u8]>>);
+
+impl AsRef<[u8]> for Bytes {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl fmt::Debug for Bytes {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} bytes", self.0.len())
+    }
+}

@@ -1,0 +1,49 @@
+//! Stereo files, photos and cameras in, and video files out, through FFmpeg.
+//!
+//! An [`Input`] says what to open. [`Video`] gives every [`Frame`] of it once, and [`Player`]
+//! gives the frame that is due now. [`Encoder`] writes rendered pictures to a file. Times are
+//! seconds from the first frame. FFmpeg's own messages go to [`log`], under the target `ffmpeg`.
+//!
+//! ```no_run
+//! use wheatstone::media::{Input, Video};
+//!
+//! let mut video = Video::open(&Input::file("film.3D.HSBS.mkv"))?;
+//! println!("{}, because {}", video.info().layout, video.info().reason);
+//! while let Some(frame) = video.next_frame()? {
+//!     println!("{} at {:.3} s", frame.planes().size(), frame.time());
+//! }
+//! # Ok::<(), wheatstone::media::Error>(())
+//! ```
+
+mod cancel;
+mod encode;
+mod error;
+mod frame;
+mod image;
+mod info;
+mod input;
+mod layout;
+mod logging;
+mod open;
+mod pairing;
+mod play;
+mod read;
+mod sound;
+mod video;
+
+pub use cancel::Cancel;
+pub use encode::{Encoder, Encoding};
+pub use error::Error;
+pub use frame::Frame;
+pub use info::{Evidence, Info, SoundInfo};
+pub use input::Input;
+pub use play::{Player, Status};
+pub use video::Video;
+
+/// Times this close are the same time. Matroska rounds to the millisecond.
+const SAME_TIME: f64 = 0.0006;
+
+/// Locks state that stays valid even if a thread panicked while holding it.
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

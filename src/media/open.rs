@@ -1,0 +1,198 @@
+//! Opens an input's tracks, and decides how they make two eyes.
+
+use std::time::Instant;
+
+use super::error::Warnings;
+use super::input::Source;
+use super::layout::{self, Choice};
+use super::pairing::{Lane, Origin, Pairing};
+use super::read::{Facts, Feed, Request, split_photo};
+use super::sound::SoundTracks;
+use super::{Cancel, Error, Evidence, Input};
+use crate::stereo::{Eye, Layout};
+
+/// Two eyes' shapes may differ by this much, which covers 1080 lines stored as 1088.
+const SHAPE_TOLERANCE: f32 = 0.02;
+
+pub struct Opened {
+    pub pairing: Pairing,
+    pub choice: Choice,
+    /// The main track's, but for the length and liveness, which are those of all together.
+    pub facts: Facts,
+    /// The sound, and its own time at which the video starts.
+    pub sound: Option<(SoundTracks, f64)>,
+}
+
+struct OpenTrack {
+    feed: Feed,
+    facts: Facts,
+}
+
+impl OpenTrack {
+    fn wait(mut feed: Feed) -> Result<Self, Error> {
+        Ok(Self { facts: feed.facts()?, feed })
+    }
+}
+
+pub fn open(input: &Input, cancel: &Cancel, real_time: bool) -> Result<Opened, Error> {
+    if let (Some(layout), Some(right)) = (input.layout, &input.right)
+        && layout != Layout::Mono
+    {
+        let cause =
+            format!("the layout {layout} has both eyes in one picture, so it takes no second");
+        return Err(Error::new(right, cause));
+    }
+    let warnings = Warnings::default();
+    let start = |source: &Source, stream| {
+        let request =
+            Request { source: source.clone(), stream, real_time, warnings: warnings.clone() };
+        Feed::start(request, cancel)
+    };
+    let photo = |source: &Source| split_photo(source, &warnings).unwrap_or((source.clone(), None));
+    let start_other = |source: &Option<Source>| source.as_ref().map(|it| start(&photo(it).0, None));
+
+    // All start before any is waited for: one program may be writing to both FIFOs.
+    let (main_source, second_photo) = photo(&input.main);
+    let main = start(&main_source, None)?;
+    let mut right = start_other(&input.right).transpose()?;
+    let depth = start_other(&input.depth).transpose()?;
+    let main = OpenTrack::wait(main)?;
+
+    let (mut choice, second_track) = choose(input, &main.facts, second_photo.is_some(), &warnings);
+    if right.is_none() && choice.evidence == Evidence::Streams {
+        right = match (&second_photo, second_track) {
+            (Some(photo), _) => Some(start(photo, None)?),
+            (None, Some(index)) => Some(start(&main_source, Some(index))?),
+            (None, None) => None,
+        };
+    }
+    choice.swapped ^= input.swap_eyes;
+    let right = right.map(OpenTrack::wait).transpose()?;
+    let depth = depth.map(OpenTrack::wait).transpose()?;
+    if let Some(right) = &right {
+        check_shapes(&main, right)?;
+    }
+    if main.facts.interlaced && choice.layout != Layout::Rows {
+        warnings.add(&input.main, "it is interlaced, and is shown with its fields woven together");
+    }
+    let alternating = (choice.layout == Layout::Alternate).then_some(main.facts.frame_rate);
+    let (mut pairing, facts, sound) =
+        align(main, right, depth, second_track.is_some(), real_time, warnings);
+    pairing.alternating = alternating;
+    Ok(Opened { pairing, choice, facts, sound })
+}
+
+/// The layout in order of trust, and the index of the track that holds the second eye.
+fn choose(
+    input: &Input,
+    main: &Facts,
+    is_mpo: bool,
+    warnings: &Warnings,
+) -> (Choice, Option<usize>) {
+    let streams = |reason, swapped| Choice {
+        swapped,
+        ..Choice::new(Layout::Mono, Evidence::Streams, reason)
+    };
+    let (path, image) = (input.main.file_name(), &*main.first.image);
+    let lost_view = main.layers.filter(|_| main.first.second_view.is_none());
+    if let Some(layers) = lost_view.filter(|_| input.right.is_none()) {
+        warnings.add(&input.main, layers.warning());
+    }
+    let choice = if input.right.is_some() {
+        streams("each eye has its own source", false)
+    } else if let Some(layout) = input.layout {
+        Choice::new(layout, Evidence::Option, "that layout was asked for")
+    } else if is_mpo {
+        streams("the MPO index lists a photo for each eye", false)
+    } else if main.first.second_view.is_some() {
+        streams("the MV-HEVC video has a view for each eye", main.first.eye == Some(Eye::Right))
+    } else if lost_view.is_some() {
+        Choice::new(Layout::Mono, Evidence::Metadata, "only one of its two views can be decoded")
+    } else if let Some(tag) = main.stereo {
+        match tag.claim {
+            Some(claim) => layout::from_metadata(claim, tag.found_in, path, image),
+            None => {
+                warnings.add(&input.main, "its eyes form a checkerboard; showing it as it is");
+                Choice::new(Layout::Mono, Evidence::Metadata, "a checkerboard cannot be unpacked")
+            }
+        }
+    } else {
+        let named = layout::from_name(path, image, main.still);
+        if let Some(track) = main.second_track.filter(|track| track.same_size || named.is_none()) {
+            return (
+                streams("it has two video tracks of one shape", track.is_left),
+                Some(track.index),
+            );
+        }
+        named.unwrap_or_else(|| layout::from_shape(image))
+    };
+    (choice, None)
+}
+
+fn check_shapes(left: &OpenTrack, right: &OpenTrack) -> Result<(), Error> {
+    let [left_image, right_image] = [left, right].map(|track| &*track.facts.first.image);
+    if (left_image.upright_aspect() / right_image.upright_aspect() - 1.0).abs() <= SHAPE_TOLERANCE {
+        return Ok(());
+    }
+    let [left_shape, right_shape] = [left_image, right_image].map(|image| {
+        let size = image.orientation.upright_size(image.size());
+        format!("{}x{} ({:.2}:1)", size.x, size.y, image.upright_aspect())
+    });
+    let cause = format!(
+        "the eyes differ in shape: this is {right_shape} and {} is {left_shape}",
+        left.feed.name
+    );
+    Err(Error::new(&right.feed.name, cause))
+}
+
+/// Whether two sources' timestamps count from the same moment, so that a difference between
+/// their first ones means that one started later.
+fn share_a_clock(main: &Facts, other: &Facts) -> bool {
+    let apart = (main.first.time - other.first.time).abs();
+    let frames = apart * main.frame_rate;
+    let is_whole_frames = (frames - frames.round()).abs() < 0.002 * main.frame_rate;
+    let is_close = if main.live { apart < 5.0 } else { apart < 0.5 && is_whole_frames };
+    main.container == other.container && !main.still && !other.still && is_close
+}
+
+/// Puts the tracks on one clock, which starts when all of them have a picture.
+fn align(
+    main: OpenTrack,
+    right: Option<OpenTrack>,
+    depth: Option<OpenTrack>,
+    are_one_file: bool,
+    real_time: bool,
+    warnings: Warnings,
+) -> (Pairing, Facts, Option<(SoundTracks, f64)>) {
+    let OpenTrack { feed, mut facts } = main;
+    let shared = [(&right, are_one_file), (&depth, false)].map(|(track, is_certain)| {
+        let first = &track.as_ref()?.facts;
+        (is_certain || share_a_clock(&facts, first)).then_some(first.first.time)
+    });
+    let start = shared.into_iter().flatten().fold(facts.first.time, f64::max);
+    let is_unrelated_live =
+        |track: &OpenTrack| facts.live && track.facts.live && shared[0].is_none();
+    let arrival = (real_time && right.as_ref().is_some_and(is_unrelated_live)).then(Instant::now);
+    let origin = |start| arrival.map_or(Origin::Timestamp(start), Origin::Arrival);
+
+    let mut sound = facts.sound.take().map(|sound| (sound, start));
+    facts.duration = facts.duration.map(|length| length - (start - facts.first.time));
+    let mut lane = |track: Option<OpenTrack>, shared: Option<f64>| {
+        let OpenTrack { feed, facts: other } = track?;
+        let start = if shared.is_some() { start } else { other.first.time };
+        sound = sound.take().or(other.sound.map(|sound| (sound, start)));
+        facts.live |= other.live;
+        if let (Some(length), Some(other_length)) = (&mut facts.duration, other.duration) {
+            *length = length.min(other_length - (start - other.first.time));
+        }
+        Some(Lane::new(feed, origin(start)))
+    };
+    let (right, depth) = (lane(right, shared[0]), lane(depth, shared[1]));
+    let main = Lane::new(feed, origin(start));
+    let live = facts.live;
+    (
+        Pairing { main, right, depth, alternating: None, has_sought: false, live, warnings },
+        facts,
+        sound,
+    )
+}

@@ -1,0 +1,99 @@
+//! Fills the sound device's buffers, and makes the clock follow the device.
+
+use std::collections::VecDeque;
+use std::time::Instant;
+
+use super::playhead::Playhead;
+
+/// Seconds of sound that are decoded ahead, and the most that live sound may be late.
+const BUFFERED: f64 = 0.5;
+/// A device that is this many seconds from the clock has skipped or stalled, and is not followed.
+const MAX_DRIFT: f64 = 0.2;
+/// The share of the drift that each buffer takes out of the clock. Callbacks come unevenly.
+const PULL: f64 = 0.05;
+/// The seconds for which a device must keep time before the clock follows it.
+const TRIAL: f64 = 0.5;
+
+/// Interleaved samples, which start at `time` in the video.
+pub struct Chunk {
+    pub lap: u32,
+    pub time: f64,
+    pub samples: Vec<f32>,
+}
+
+pub struct Mixer {
+    pub rate: u32,
+    pub channels: usize,
+    /// The playhead's count of seeks when the chunks were decoded.
+    pub seeks: u64,
+    pub chunks: VecDeque<Chunk>,
+    /// The time on the clock of the next sample, and since when samples have followed each other.
+    run: Option<(f64, Instant)>,
+}
+
+impl Mixer {
+    pub fn new(rate: u32, channels: usize) -> Self {
+        Self { rate, channels, seeks: 0, chunks: VecDeque::new(), run: None }
+    }
+
+    pub fn is_full(&self) -> bool {
+        let samples: usize = self.chunks.iter().map(|chunk| chunk.samples.len()).sum();
+        self.seconds(samples) >= BUFFERED
+    }
+
+    /// Where on the clock a buffer starts that will be heard in `latency` seconds, or `None` if it
+    /// is to be silent.
+    pub fn follow(
+        &mut self,
+        playhead: &mut Playhead,
+        samples: usize,
+        latency: f64,
+        now: Instant,
+    ) -> Option<f64> {
+        let run = self.run.take();
+        if playhead.seeks != self.seeks || !playhead.is_running(now) {
+            return None;
+        }
+        let (clock, expected) = (playhead.clock(now), playhead.clock(now) + latency);
+        let (start, since) =
+            run.filter(|(time, _)| (time - expected).abs() < MAX_DRIFT).unwrap_or((expected, now));
+        if (now - since).as_secs_f64() > TRIAL {
+            playhead.set_clock(clock + PULL * (start - expected), now);
+        }
+        self.run = Some((start + self.seconds(samples), since));
+        Some(start)
+    }
+
+    /// Copies in the sound from `start` on, leaving gaps as they are.
+    pub fn fill(&mut self, buffer: &mut [f32], start: f64, playhead: &Playhead) {
+        let (rate, channels) = (f64::from(self.rate), self.channels as i64);
+        let index = |time: f64| (((time - start) * rate).round() as i64).saturating_mul(channels);
+        self.chunks.retain(|chunk| {
+            let Some(lap_start) = playhead.lap_start(chunk.lap) else { return true };
+            let first = index(lap_start + chunk.time);
+            let lap_end = playhead.lap_start(chunk.lap + 1).map_or(i64::MAX, index);
+            let end = first.saturating_add(chunk.samples.len() as i64).min(lap_end);
+            let (from, to) = (first.max(index(lap_start)).max(0), end.min(buffer.len() as i64));
+            if from < to {
+                let source = &chunk.samples[(from - first) as usize..(to - first) as usize];
+                buffer[from as usize..to as usize].copy_from_slice(source);
+            }
+            end > buffer.len() as i64 && first < lap_end
+        });
+    }
+
+    /// Copies in the oldest sound, whatever its time, as a live source needs.
+    pub fn fill_in_turn(&mut self, mut buffer: &mut [f32]) {
+        while let Some(chunk) = self.chunks.front_mut().filter(|_| !buffer.is_empty()) {
+            let count = chunk.samples.len().min(buffer.len());
+            let (filled, rest) = buffer.split_at_mut(count);
+            filled.copy_from_slice(chunk.samples.drain(..count).as_slice());
+            buffer = rest;
+            self.chunks.pop_front_if(|chunk| chunk.samples.is_empty());
+        }
+    }
+
+    fn seconds(&self, samples: usize) -> f64 {
+        (samples / self.channels) as f64 / f64::from(self.rate)
+    }
+}

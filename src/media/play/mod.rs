@@ -1,0 +1,196 @@
+//! Video in real time, with its sound.
+
+mod clock;
+#[cfg(feature = "sound")]
+mod device;
+#[cfg(feature = "sound")]
+mod mixer;
+mod playhead;
+mod shared;
+#[cfg(feature = "sound")]
+mod speaker;
+mod worker;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::{Error, Frame, Info, Input};
+use shared::{Shared, State};
+
+/// A live source that has been silent for this long has stalled.
+const STALL: Duration = Duration::from_secs(2);
+
+/// What a [`Player`] is doing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It waits for the first frame.
+    Opening,
+    /// Time passes.
+    Playing,
+    /// It holds a frame, as it was asked to.
+    Paused,
+    /// It holds the last frame, since it does not loop.
+    Ended,
+    /// A live source has stalled, or was lost and is being opened again.
+    Waiting,
+    /// It has given up.
+    Failed(Error),
+}
+
+/// Plays an input against the clock, looping unless told otherwise.
+///
+/// Only [`Self::open`] ever blocks. Frames that the caller is too slow for are dropped. With the
+/// `sound` feature the sound plays on the default device, and the clock follows that device. A
+/// live source gives its newest frame, and is opened again when it is lost.
+///
+/// ```no_run
+/// use wheatstone::media::{Input, Player};
+///
+/// let mut player = Player::open(&Input::file("film.mkv"))?;
+/// loop {
+///     if let Some(frame) = player.poll() {
+///         println!("upload the frame at {} s", frame.time());
+///     }
+/// }
+/// # Ok::<(), wheatstone::media::Error>(())
+/// ```
+pub struct Player {
+    shared: Arc<Shared>,
+}
+
+impl Player {
+    /// Starts opening `input`, and returns at once. [`Self::status`] says how that went.
+    pub fn start(input: &Input) -> Self {
+        let shared = Arc::new(Shared::default());
+        let (theirs, their_input) = (shared.clone(), input.clone());
+        let thread = std::thread::Builder::new().name("play".into());
+        if let Err(error) = thread.spawn(move || worker::run(&theirs, &their_input)) {
+            shared.lock().failure = Some(Error::new(input, error));
+        }
+        Self { shared }
+    }
+
+    /// As [`Self::start`], but waits until the input is open.
+    ///
+    /// # Errors
+    /// As [`Video::open`](super::Video::open).
+    pub fn open(input: &Input) -> Result<Self, Error> {
+        let player = Self::start(input);
+        let state =
+            player.shared.wait_until(|state| state.info.is_some() || state.failure.is_some());
+        let failure = state.and_then(|state| state.failure.clone());
+        failure.map_or(Ok(player), Err)
+    }
+
+    /// The frame that is due now, unless it was given before. After opening or seeking, the clock
+    /// starts when the first frame is taken.
+    pub fn poll(&mut self) -> Option<Frame> {
+        self.shared.change(|state| {
+            let frame = state.playhead.poll(Instant::now());
+            state.has_shown |= frame.is_some();
+            frame
+        })
+    }
+
+    /// What it is doing.
+    pub fn status(&self) -> Status {
+        let state = self.shared.lock();
+        let is_silent = state.last_arrival.is_none_or(|arrival| arrival.elapsed() > STALL);
+        match (&state.failure, &state.info) {
+            (Some(error), _) => Status::Failed(error.clone()),
+            (None, None) => Status::Opening,
+            (None, Some(info)) if info.live && is_silent => Status::Waiting,
+            _ if state.playhead.has_ended(Instant::now()) => Status::Ended,
+            _ if state.playhead.is_paused() => Status::Paused,
+            _ => Status::Playing,
+        }
+    }
+
+    /// What the input is, once it is open.
+    pub fn info(&self) -> Option<Arc<Info>> {
+        self.shared.lock().info.clone()
+    }
+
+    /// The position in seconds.
+    pub fn time(&self) -> f64 {
+        self.shared.lock().playhead.time(Instant::now())
+    }
+
+    /// The length in seconds: as declared, and as measured once the end has been reached.
+    pub fn duration(&self) -> Option<f64> {
+        let state = self.shared.lock();
+        state.playhead.length.or(state.info.as_ref()?.duration)
+    }
+
+    /// Whether it was asked to pause.
+    pub fn is_paused(&self) -> bool {
+        self.shared.lock().playhead.is_paused()
+    }
+
+    /// Pauses or resumes. Resuming at the end starts again.
+    pub fn set_paused(&mut self, paused: bool) {
+        self.shared.change(|state| state.playhead.set_paused(paused, Instant::now()));
+    }
+
+    /// Whether it starts again at the end.
+    pub fn is_looping(&self) -> bool {
+        self.shared.lock().playhead.is_looping()
+    }
+
+    /// Sets whether to start again at the end.
+    pub fn set_looping(&mut self, looping: bool) {
+        self.shared.change(|state| state.playhead.set_looping(looping, Instant::now()));
+    }
+
+    /// Goes to exactly the frame that shows at `seconds`, or to the nearest end. Stills and live
+    /// sources ignore it.
+    pub fn seek(&mut self, seconds: f64) {
+        self.shared.change(|state| {
+            if state.can_seek() && !seconds.is_nan() {
+                state.playhead.seek(seconds.clamp(0.0, 1e9), Instant::now());
+            }
+        });
+    }
+
+    /// Pauses, and goes on by so many frames, or back if negative.
+    pub fn step(&mut self, frames: i32) {
+        self.shared.change(|state| {
+            state.playhead.step(if state.can_seek() { frames } else { 0 }, Instant::now());
+        });
+    }
+
+    /// The volume, from 0 to 1. It starts at 1.
+    pub fn volume(&self) -> f32 {
+        self.shared.lock().volume
+    }
+
+    /// Sets the volume, on a scale that the ear hears as even.
+    pub fn set_volume(&mut self, volume: f32) {
+        if !volume.is_nan() {
+            self.shared.lock().volume = volume.clamp(0.0, 1.0);
+        }
+    }
+
+    /// Whether the sound is off.
+    pub fn is_muted(&self) -> bool {
+        self.shared.lock().muted
+    }
+
+    /// Turns the sound off or on, and keeps the volume.
+    pub fn set_muted(&mut self, muted: bool) {
+        self.shared.lock().muted = muted;
+    }
+}
+
+impl Drop for Player {
+    fn drop(&mut self) {
+        self.shared.change(|_| self.shared.stop.cancel());
+    }
+}
+
+impl std::fmt::Debug for Player {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Player").field("status", &self.status()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,78 @@
+//! What a player's threads have in common. Nobody decodes or waits while holding its lock.
+
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::playhead::Playhead;
+use crate::media::{Cancel, Error, Info, lock};
+
+/// How often a waiting thread looks at what the passing of time has changed.
+const TICK: Duration = Duration::from_millis(10);
+
+#[derive(Default)]
+pub struct Shared {
+    state: Mutex<State>,
+    changed: Condvar,
+    pub stop: Cancel,
+}
+
+pub struct State {
+    pub info: Option<Arc<Info>>,
+    pub failure: Option<Error>,
+    pub playhead: Playhead,
+    pub has_shown: bool,
+    /// When a live source last gave a frame, unless it has been lost since.
+    pub last_arrival: Option<Instant>,
+    pub volume: f32,
+    pub muted: bool,
+}
+
+impl Default for State {
+    fn default() -> Self {
+        Self {
+            info: None,
+            failure: None,
+            playhead: Playhead::default(),
+            has_shown: false,
+            last_arrival: None,
+            volume: 1.0,
+            muted: false,
+        }
+    }
+}
+
+impl State {
+    /// An input that is still opening gets the benefit of the doubt.
+    pub fn can_seek(&self) -> bool {
+        self.info.as_ref().is_none_or(|info| !info.live && !info.still)
+    }
+}
+
+impl Shared {
+    pub fn lock(&self) -> MutexGuard<'_, State> {
+        lock(&self.state)
+    }
+
+    /// Changes the state, and wakes those who wait on it.
+    pub fn change<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
+        let result = change(&mut self.lock());
+        self.changed.notify_all();
+        result
+    }
+
+    /// The state once it is ready, or `None` if the player is dropped first.
+    pub fn wait_until(
+        &self,
+        mut is_ready: impl FnMut(&mut State) -> bool,
+    ) -> Option<MutexGuard<'_, State>> {
+        let mut state = self.lock();
+        while !self.stop.is_cancelled() {
+            if is_ready(&mut state) {
+                return Some(state);
+            }
+            state =
+                self.changed.wait_timeout(state, TICK).unwrap_or_else(PoisonError::into_inner).0;
+        }
+        None
+    }
+}

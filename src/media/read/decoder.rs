@@ -1,0 +1,176 @@
+//! Decodes one video stream, carrying on past damage.
+
+use std::time::Instant;
+
+use ffmpeg_next::codec::{self, Id, threading};
+use ffmpeg_next::{Dictionary, Error, Packet, decoder, ffi, frame};
+
+use super::live::Pacer;
+use super::streams::{self, SecondTrack};
+use super::{Demuxer, Layers, Request};
+use crate::media::Cancel;
+use crate::media::error::Cause;
+use crate::media::logging::explained;
+use crate::media::sound::SoundTap;
+
+/// How many packets are searched for a second view.
+const PACKETS_SEARCHED: u32 = 4;
+/// Each thread holds a frame, and more than this seldom help.
+const MAX_THREADS: usize = 8;
+
+pub struct Decoder {
+    pub demuxer: Demuxer,
+    pub stream: usize,
+    pub second_track: Option<SecondTrack>,
+    pub layers: Option<Layers>,
+    /// Why the last packet that could not be decoded could not.
+    pub failure: Option<Cause>,
+    /// Where a live source's sound goes, since it cannot be opened twice.
+    pub tap: Option<SoundTap>,
+    codec: decoder::Video,
+    pacer: Option<Pacer>,
+    packets_searched: u32,
+    awaits_keyframe: bool,
+    draining: bool,
+}
+
+impl Decoder {
+    pub fn open(request: &Request, stop: &Cancel) -> Result<Self, Cause> {
+        let mut demuxer = Demuxer::open(&request.source, stop)?;
+        let (main, second_track) = streams::choose(&demuxer.context)?;
+        let index = request.stream.unwrap_or(main);
+        let stream = demuxer.context.stream(index).ok_or("the video track is gone")?;
+        let id = stream.parameters().id();
+        let found = decoder::find(id)
+            .ok_or_else(|| format!("this FFmpeg has no decoder for its video ({})", id.name()))?;
+        let mut context = codec::Context::from_parameters(stream.parameters())?.decoder();
+        context.set_packet_time_base(stream.time_base());
+        // Frame threads delay each picture by one frame a thread.
+        let kind = if demuxer.live { threading::Type::Slice } else { threading::Type::Frame };
+        let mut threads = threading::Config::kind(kind);
+        threads.count =
+            std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
+        context.set_threading(threads);
+        let mut options = Dictionary::new();
+        if !demuxer.live {
+            options.set("thread_type", "frame+slice");
+            // Asks for both views of MV-HEVC. FFmpeg before 7.1 ignores it.
+            if id == Id::HEVC {
+                options.set("view_ids", "-1");
+            }
+        }
+        let codec = explained(|| context.open_as_with(found, options)?.video())
+            .map_err(|error| format!("its video ({}) cannot be decoded: {error}", id.name()))?;
+        // Blu-ray keeps MVC's second view in a stream of its own type.
+        let is_dependent = |stream: ffmpeg_next::Stream| {
+            // SAFETY: the stream and its parameters are alive.
+            unsafe { (*(*stream.as_ptr()).codecpar).codec_tag == 0x20 || stream.id() == 0x1012 }
+        };
+        let is_mvc = id == Id::H264
+            && demuxer.context.format().name() == "mpegts"
+            && demuxer.context.streams().any(is_dependent);
+        let pacer = (demuxer.live && request.real_time)
+            .then(|| Pacer::new(demuxer.context.format().name()));
+        if !demuxer.live {
+            demuxer.keep_only(|stream| stream == index);
+        }
+        Ok(Self {
+            demuxer,
+            stream: index,
+            second_track,
+            layers: is_mvc.then_some(Layers::Mvc),
+            failure: None,
+            tap: None,
+            codec,
+            pacer,
+            packets_searched: 0,
+            awaits_keyframe: false,
+            draining: false,
+        })
+    }
+
+    pub fn stream(&self) -> ffmpeg_next::Stream<'_> {
+        self.demuxer.context.stream(self.stream).expect("streams are never removed")
+    }
+
+    /// The next frame, or `None` at the end.
+    pub fn next(&mut self) -> Result<Option<frame::Video>, Cause> {
+        let mut frame = frame::Video::empty();
+        let mut failures = 0;
+        loop {
+            let received = explained(|| match self.codec.receive_frame(&mut frame) {
+                Ok(()) => Ok(true),
+                Err(Error::Eof | Error::Other { errno: ffmpeg_next::error::EAGAIN }) => Ok(false),
+                Err(error) => Err(error),
+            });
+            match received {
+                Ok(true) => return Ok(Some(frame)),
+                // Each thread may have one failure to report before the frames behind it.
+                Err(cause) if failures <= MAX_THREADS => {
+                    (self.failure, failures) = (Some(cause), failures + 1);
+                }
+                _ if self.draining => return Ok(None),
+                _ => {
+                    failures = 0;
+                    let packet = self.next_packet()?;
+                    self.draining = packet.is_none();
+                    let sent = explained(|| match &packet {
+                        Some(packet) => self.codec.send_packet(packet),
+                        None => self.codec.send_eof(),
+                    });
+                    self.failure = sent.err().or(self.failure.take());
+                }
+            }
+        }
+    }
+
+    fn next_packet(&mut self) -> Result<Option<Packet>, Cause> {
+        let mut asked = Instant::now();
+        while let Some(packet) = self.demuxer.read()? {
+            if packet.stream() != self.stream {
+                if let Some(tap) = &self.tap {
+                    tap.offer(packet);
+                }
+                continue;
+            }
+            // An empty packet would tell the decoder that the stream has ended.
+            let Some(data) = packet.data().filter(|data| !data.is_empty()) else { continue };
+            if self.awaits_keyframe && !packet.is_key() {
+                continue;
+            }
+            self.awaits_keyframe = false;
+            self.demuxer.damaged |= packet.is_corrupt();
+            if self.packets_searched < PACKETS_SEARCHED {
+                self.packets_searched += 1;
+                self.layers = self.layers.or(Layers::find(self.codec.id(), data));
+            }
+            if let (Some(pacer), Some(stamp)) = (&mut self.pacer, packet.dts().or(packet.pts())) {
+                let time = stamp as f64 * self.demuxer.tick(self.stream);
+                if !pacer.admit(time, packet.is_key(), asked.elapsed()) {
+                    asked = Instant::now();
+                    continue;
+                }
+            }
+            return Ok(Some(packet));
+        }
+        Ok(None)
+    }
+
+    /// Goes to a keyframe near `time`, and says whether it could.
+    pub fn seek(&mut self, time: f64) -> bool {
+        self.codec.flush();
+        (self.draining, self.awaits_keyframe) = (false, true);
+        self.demuxer.seek(self.stream, time)
+    }
+
+    /// A pixel's width to height. The container overrules the codec.
+    pub fn pixel_aspect(&self, frame: &frame::Video) -> f32 {
+        // SAFETY: all three are alive, and the call only reads them.
+        let ratio = unsafe {
+            let (context, stream) = (self.demuxer.context.as_ptr(), self.stream().as_ptr());
+            ffi::av_guess_sample_aspect_ratio(context as _, stream as _, frame.as_ptr() as _)
+        };
+        let aspect = ratio.num as f32 / ratio.den as f32;
+        if (0.1..=10.0).contains(&aspect) { aspect } else { 1.0 }
+    }
+}

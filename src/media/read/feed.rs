@@ -1,0 +1,149 @@
+//! Runs a track on its own thread, behind a bounded queue.
+
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, select, unbounded};
+
+use super::track::Track;
+use super::{Decoded, Facts, Request};
+use crate::media::error::Cause;
+use crate::media::{Cancel, Error};
+
+/// Pictures decoded ahead of the reader.
+const QUEUE_LENGTH: usize = 3;
+/// How often a waiting reader looks whether it has been cancelled.
+const CANCEL_CHECK: Duration = Duration::from_millis(20);
+
+/// A picture, the end or a failure, with the number of seeks made before it.
+type Item = (u64, Result<Option<Decoded>, Cause>);
+
+/// The reading end. Dropping it stops the thread but does not wait for it, since nothing can
+/// interrupt a read from a FIFO or a stuck device.
+pub struct Feed {
+    pub name: String,
+    facts: Receiver<Result<Facts, Cause>>,
+    items: Receiver<Item>,
+    seeks: Sender<f64>,
+    seeks_made: u64,
+    ended: bool,
+    /// The one picture of a still, which needs no decoding again.
+    still: Option<Decoded>,
+    cancel: Cancel,
+    stop: Cancel,
+}
+
+impl Feed {
+    /// Starts opening the track.
+    pub fn start(request: Request, cancel: &Cancel) -> Result<Self, Error> {
+        let (name, stop) = (request.source.to_string(), Cancel::new());
+        let (tell_facts, facts) = bounded(1);
+        let (send_item, items) = bounded(QUEUE_LENGTH);
+        let (seeks, seek_requests) = unbounded();
+        let stop_track = stop.clone();
+        let run = move || match Track::open(request, stop_track) {
+            Ok((track, facts)) => {
+                let (first, is_still) = (facts.first.clone(), facts.still);
+                if tell_facts.send(Ok(facts)).is_ok() && !is_still {
+                    serve(track, first, &send_item, &seek_requests);
+                }
+            }
+            Err(cause) => drop(tell_facts.send(Err(cause))),
+        };
+        let thread = std::thread::Builder::new().name("decode".into());
+        thread.spawn(run).map_err(|error| Error::new(&name, error))?;
+        let cancel = cancel.clone();
+        Ok(Self {
+            name,
+            facts,
+            items,
+            seeks,
+            seeks_made: 0,
+            ended: false,
+            still: None,
+            cancel,
+            stop,
+        })
+    }
+
+    /// Waits until the track is open. Call it once, first.
+    pub fn facts(&mut self) -> Result<Facts, Error> {
+        let facts = self.wait(&self.facts)?.unwrap_or_else(|| Err("opening was cancelled".into()));
+        let facts = facts.map_err(|cause| Error::new(&self.name, cause))?;
+        self.still = facts.still.then(|| facts.first.clone());
+        Ok(facts)
+    }
+
+    /// Waits for the next picture. `None` means the end, or that the wait was cancelled.
+    pub fn next(&mut self) -> Result<Option<Decoded>, Error> {
+        if self.still.is_some() && !std::mem::replace(&mut self.ended, true) {
+            return Ok(self.still.clone());
+        }
+        while !self.ended {
+            let Some((seeks_made, item)) = self.wait(&self.items)? else { break };
+            if seeks_made == self.seeks_made {
+                self.ended = !matches!(item, Ok(Some(_)));
+                return item.map_err(|cause| Error::new(&self.name, cause));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Makes the next picture the one that shows at `time` on the file's clock, or the nearest.
+    pub fn seek(&mut self, time: f64) {
+        (self.seeks_made, self.ended) = (self.seeks_made + 1, false);
+        // If the thread is gone, `next` says so.
+        let _ = self.seeks.send(time);
+    }
+
+    pub fn is_still(&self) -> bool {
+        self.still.is_some()
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.is_cancelled()
+    }
+
+    fn wait<T>(&self, channel: &Receiver<T>) -> Result<Option<T>, Error> {
+        while !self.is_cancelled() {
+            match channel.recv_timeout(CANCEL_CHECK) {
+                Ok(message) => return Ok(Some(message)),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Error::new(&self.name, "the decoder stopped unexpectedly"));
+                }
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Drop for Feed {
+    fn drop(&mut self) {
+        self.stop.cancel();
+    }
+}
+
+fn serve(mut track: Track, first: Decoded, items: &Sender<Item>, seeks: &Receiver<f64>) {
+    let (mut seeks_made, mut item) = (0, Ok(Some(first)));
+    loop {
+        let is_last = !matches!(item, Ok(Some(_)));
+        let seek = select! {
+            send(items, (seeks_made, item)) -> sent => match sent {
+                Err(_) => return,
+                Ok(()) if is_last => Some(seeks.recv()),
+                Ok(()) => None,
+            },
+            recv(seeks) -> seek => Some(seek),
+        };
+        item = match seek {
+            None => track.next(),
+            Some(Err(_)) => return,
+            Some(Ok(time)) => {
+                // Of several seeks in a row, only the last matters.
+                let times: Vec<_> = std::iter::once(time).chain(seeks.try_iter()).collect();
+                seeks_made += times.len() as u64;
+                track.seek(times[times.len() - 1])
+            }
+        };
+    }
+}

@@ -1,0 +1,69 @@
+//! From a source to timed pictures: one demuxer, decoder and thread for each video track.
+
+mod decoder;
+mod demuxer;
+mod feed;
+mod layers;
+mod live;
+mod photo;
+mod streams;
+mod tags;
+mod track;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+pub use demuxer::{Demuxer, Timeline};
+pub use feed::Feed;
+pub use layers::Layers;
+pub use photo::split_photo;
+pub use streams::SecondTrack;
+pub use tags::{StereoTag, layout_comment};
+
+use super::error::Warnings;
+use super::image::Image;
+use super::input::Source;
+use super::sound::SoundTracks;
+use crate::stereo::Eye;
+
+/// Which track to read, and how.
+#[derive(Clone)]
+pub struct Request {
+    pub source: Source,
+    /// The stream's index, or `None` for the main one.
+    pub stream: Option<usize>,
+    /// Whether a live source should keep to the wall clock, at the cost of frames.
+    pub real_time: bool,
+    pub warnings: Warnings,
+}
+
+/// One decoded picture.
+#[derive(Clone)]
+pub struct Decoded {
+    /// In seconds on the file's own clock, and always later than the picture before.
+    pub time: f64,
+    pub duration: f64,
+    pub arrived: Instant,
+    pub image: Arc<Image>,
+    /// The other view of multiview video.
+    pub second_view: Option<Arc<Image>>,
+    /// The eye that the bitstream says `image` is for.
+    pub eye: Option<Eye>,
+}
+
+/// What is known of a track once its first picture is decoded.
+pub struct Facts {
+    pub container: String,
+    pub codec: String,
+    pub pixel_format: String,
+    pub duration: Option<f64>,
+    pub frame_rate: f64,
+    pub still: bool,
+    pub live: bool,
+    pub interlaced: bool,
+    pub layers: Option<Layers>,
+    pub stereo: Option<StereoTag>,
+    pub second_track: Option<SecondTrack>,
+    pub sound: Option<SoundTracks>,
+    pub first: Decoded,
+}

@@ -1,0 +1,99 @@
+//! Picks a container's video streams, and reads what they declare.
+
+use ffmpeg_next::format::context::Input;
+use ffmpeg_next::format::stream::{Disposition, Stream};
+use ffmpeg_next::{ffi, media};
+use glam::{IVec2, ivec2};
+
+use crate::media::error::Cause;
+
+/// The rate of a stream that declares none that is believable.
+const DEFAULT_FRAME_RATE: f64 = 25.0;
+
+/// A video track with the main one's shape, which may be the other eye.
+#[derive(Clone, Copy, Debug)]
+pub struct SecondTrack {
+    pub index: usize,
+    pub same_size: bool,
+    /// Whether the tracks' titles say that this one is the left eye.
+    pub is_left: bool,
+}
+
+/// The main video stream's index, and the stream that may pair with it.
+pub fn choose(context: &Input) -> Result<(usize, Option<SecondTrack>), Cause> {
+    let of_kind = |kind| context.streams().filter(move |s| s.parameters().medium() == kind);
+    let mut videos: Vec<_> = of_kind(media::Type::Video)
+        .filter(|stream| !stream.disposition().contains(Disposition::ATTACHED_PIC))
+        .collect();
+    // Beside a film, a track of one frame is its poster.
+    if videos.iter().any(|stream| stream.frames() != 1) {
+        videos.retain(|stream| stream.frames() != 1);
+    }
+    // A playlist's tracks are one picture at several qualities.
+    let is_playlist = matches!(context.format().name(), "hls" | "dash");
+    if let [first, second] = &videos[..]
+        && !is_playlist
+        && (aspect(first) / aspect(second) - 1.0).abs() < 0.01
+    {
+        let is_titled = |stream: &Stream, eye: &str| {
+            let tags = stream.metadata();
+            let title = tags.get("title").or(tags.get("handler_name")).unwrap_or_default();
+            title.split(|c: char| !c.is_alphabetic()).any(|word| word.eq_ignore_ascii_case(eye))
+        };
+        let second_track = SecondTrack {
+            index: second.index(),
+            same_size: size(first) == size(second),
+            is_left: is_titled(first, "right") || is_titled(second, "left"),
+        };
+        return Ok((first.index(), Some(second_track)));
+    }
+    match videos.iter().rev().max_by_key(|stream| size(stream).as_i64vec2().element_product()) {
+        Some(largest) => Ok((largest.index(), None)),
+        None if of_kind(media::Type::Audio).next().is_some() => {
+            Err("it has sound but no video".into())
+        }
+        None => Err("it has no video".into()),
+    }
+}
+
+fn size(stream: &Stream) -> IVec2 {
+    // SAFETY: the stream and its parameters are alive.
+    let parameters = unsafe { &*(*stream.as_ptr()).codecpar };
+    ivec2(parameters.width, parameters.height)
+}
+
+fn aspect(stream: &Stream) -> f32 {
+    size(stream).x as f32 / size(stream).y as f32
+}
+
+pub fn frame_rate(stream: &Stream) -> f64 {
+    let (average, base) = (f64::from(stream.avg_frame_rate()), f64::from(stream.rate()));
+    // The base rate is exact where the rate is constant, and can be far too high elsewhere.
+    let rates = if (base / average - 1.0).abs() < 0.1 { [base, average] } else { [average, base] };
+    rates.into_iter().find(|rate| (0.001..=1000.0).contains(rate)).unwrap_or(DEFAULT_FRAME_RATE)
+}
+
+/// When the file says that a stream which starts at `start` ends, and whether that is the
+/// stream's own end instead of the longest stream's or an estimate.
+pub fn declared_end(context: &Input, stream: &Stream, start: f64) -> Option<(f64, bool)> {
+    // SAFETY: the context is open.
+    let raw = unsafe { &*context.as_ptr() };
+    let is_measured = raw.duration_estimation_method
+        != ffi::AVDurationEstimationMethod::AVFMT_DURATION_FROM_BITRATE;
+    let is_matroska = context.format().name().starts_with("matroska");
+    let tagged = stream.metadata().get("DURATION").and_then(|clock| {
+        clock.split(':').try_fold(0.0, |sum, part| Some(sum * 60.0 + part.parse::<f64>().ok()?))
+    });
+    let whole = context.duration() as f64 / f64::from(ffi::AV_TIME_BASE);
+    let (end, is_own) = match tagged {
+        // The tag outlives trimming by some tools.
+        Some(end) if is_matroska && end <= whole + 0.01 => (end, true),
+        _ if stream.duration() > 0 => {
+            (start + stream.duration() as f64 * f64::from(stream.time_base()), true)
+        }
+        // These count from zero, wherever the first frame lies.
+        _ if is_matroska || context.format().name() == "nut" => (whole, context.nb_streams() == 1),
+        _ => (start + whole, false),
+    };
+    (end > start).then_some((end, is_own && is_measured))
+}

@@ -1,0 +1,132 @@
+//! Stereo, orientation and brightness metadata, from a stream and from its first frame.
+
+use ffmpeg_next::codec::packet::side_data::Type as OnStream;
+use ffmpeg_next::format::context::Input;
+use ffmpeg_next::format::stream::Stream;
+use ffmpeg_next::frame::{self, side_data::Type as OnFrame};
+use glam::{UVec2, uvec2};
+
+use crate::frame::Orientation;
+use crate::media::layout::{Claim, Squeeze};
+use crate::stereo::{Eye, Layout};
+
+/// What metadata says of the layout.
+#[derive(Clone, Copy, Debug)]
+pub struct StereoTag {
+    /// `None` for a packing that cannot be unpacked.
+    pub claim: Option<Claim>,
+    pub found_in: &'static str,
+}
+
+/// The comment by which the encoder records what standard tags cannot: half or full resolution,
+/// frame packing, and mono. The size voids it once another program has reshaped the picture.
+pub fn layout_comment(layout: Layout, size: UVec2) -> String {
+    format!("stereo layout: {layout} {}x{}", size.x, size.y)
+}
+
+pub fn stereo(context: &Input, stream: &Stream, frame: &frame::Video) -> Option<StereoTag> {
+    let size = uvec2(frame.width(), frame.height());
+    let (file_tags, stream_tags) = (context.metadata(), stream.metadata());
+    let comment = file_tags.get("comment").or(stream_tags.get("comment"));
+    let commented =
+        Layout::ALL.iter().copied().find(|&layout| comment == Some(&layout_comment(layout, size)));
+    let is_matroska = context.format().name().starts_with("matroska");
+    let container =
+        if is_matroska { "Matroska's StereoMode" } else { "the container's stereo tag" };
+    let standard = (on_stream(stream, OnStream::Stereo3d).map(|words| (words, container)))
+        .or_else(|| Some((on_frame(frame, OnFrame::Stereo3D)?, "the video's frame packing")))
+        .and_then(|(words, found_in)| parse_stereo(&words, found_in));
+    let exact = |layout| Some(Claim { layout, squeeze: Squeeze::No, swapped: false });
+    let Some(mut tag) = standard else {
+        if stream_tags.get("stereo_mode").is_some_and(|mode| mode.starts_with("anaglyph")) {
+            return Some(StereoTag { claim: exact(Layout::Mono), found_in: container });
+        }
+        return Some(StereoTag { claim: exact(commented?), found_in: "the file's comment" });
+    };
+    if let Some(claim) = &mut tag.claim {
+        claim.squeeze = match (claim.layout, commented) {
+            (Layout::Sbs, Some(Layout::HalfSbs)) | (Layout::Tb, Some(Layout::HalfTb)) => {
+                Squeeze::Yes
+            }
+            (layout, Some(same)) if layout == same => Squeeze::No,
+            _ => Squeeze::Unknown,
+        };
+    }
+    Some(tag)
+}
+
+/// Reads an `AVStereo3D`, which starts with its type, flags and view.
+fn parse_stereo(words: &[i32], found_in: &'static str) -> Option<StereoTag> {
+    let [kind, flags, ..] = *words else { return None };
+    let layout = match kind {
+        0 => Some(Layout::Mono),
+        1 | 5 => Some(Layout::Sbs),
+        2 => Some(Layout::Tb),
+        3 => Some(Layout::Alternate),
+        4 => None,
+        6 => Some(Layout::Rows),
+        7 => Some(Layout::Columns),
+        _ => return None,
+    };
+    let swapped = flags & 1 != 0;
+    let claim = layout.map(|layout| Claim { layout, squeeze: Squeeze::Unknown, swapped });
+    Some(StereoTag { claim, found_in })
+}
+
+/// The eye that a frame of alternating or multiview video is for.
+pub fn eye(frame: &frame::Video) -> Option<Eye> {
+    match on_frame(frame, OnFrame::Stereo3D)?.get(2)? {
+        1 => Some(Eye::Left),
+        2 => Some(Eye::Right),
+        _ => None,
+    }
+}
+
+pub fn orientation(stream: &Stream, frame: &frame::Video) -> Option<Orientation> {
+    let exif = frame.metadata().get("Orientation").and_then(|value| value.trim().parse().ok());
+    if let Some(value) = exif {
+        return Some(from_exif(value));
+    }
+    let matrix = on_stream(stream, OnStream::DisplayMatrix)
+        .or_else(|| on_frame(frame, OnFrame::DisplayMatrix))?;
+    let [a, b, _, c, d, ..] = matrix[..] else { return None };
+    let [a, b, c, d] = [a, b, c, d].map(f64::from);
+    // The stored x axis is shown along (a, b). A matrix of zeros comes out as no turn.
+    let mirrored = a * d < b * c;
+    let angle = if mirrored { (-b).atan2(-a) } else { b.atan2(a) };
+    let quarter_turns = (angle / std::f64::consts::FRAC_PI_2).round().rem_euclid(4.0) as u8;
+    Some(Orientation { mirrored, quarter_turns })
+}
+
+pub fn from_exif(value: u8) -> Orientation {
+    let quarter_turns = match value {
+        6 | 7 => 1,
+        3 | 4 => 2,
+        5 | 8 => 3,
+        _ => 0,
+    };
+    Orientation { mirrored: matches!(value, 2 | 4 | 5 | 7), quarter_turns }
+}
+
+/// The content's brightest pixel in nits, or else the mastering display's peak.
+pub fn peak_nits(stream: &Stream, frame: &frame::Video) -> Option<f32> {
+    let either = |ours, theirs| on_frame(frame, ours).or_else(|| on_stream(stream, theirs));
+    let content = either(OnFrame::ContentLightLevel, OnStream::ContentLightLevel)
+        .and_then(|words| Some(*words.first()? as f32));
+    // `max_luminance` is the tenth rational of an `AVMasteringDisplayMetadata`.
+    let display = either(OnFrame::MasteringDisplayMetadata, OnStream::MasteringDisplayMetadata)
+        .and_then(|words| Some(*words.get(18)? as f32 / *words.get(19)? as f32));
+    [content, display].into_iter().flatten().find(|nits| (100.0..=10_000.0).contains(nits))
+}
+
+fn on_stream(stream: &Stream, kind: OnStream) -> Option<Vec<i32>> {
+    stream.side_data().find(|data| data.kind() == kind).map(|data| words(data.data()))
+}
+
+fn on_frame(frame: &frame::Video, kind: OnFrame) -> Option<Vec<i32>> {
+    frame.side_data(kind).map(|data| words(data.data()))
+}
+
+fn words(bytes: &[u8]) -> Vec<i32> {
+    bytes.as_chunks().0.iter().copied().map(i32::from_ne_bytes).collect()
+}

@@ -1,0 +1,210 @@
+//! One video track as pictures with exact times and durations, and exact seeking.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use ffmpeg_next::{codec, ffi, frame};
+
+use super::decoder::Decoder;
+use super::{Decoded, Facts, Layers, Request, Timeline, photo, streams, tags};
+use crate::frame::Orientation;
+use crate::media::error::Cause;
+use crate::media::image::{ColorTags, Image, Scaler};
+use crate::media::sound::SoundTracks;
+use crate::media::{Cancel, SAME_TIME};
+
+/// How many seconds early to aim, in turn, when a demuxer lands after its target.
+const SEEK_MARGINS: [f64; 5] = [0.0, 0.5, 2.0, 8.0, 32.0];
+
+/// A frame as the decoder gave it.
+struct Raw {
+    time: f64,
+    duration: f64,
+    frame: frame::Video,
+    second_view: Option<frame::Video>,
+}
+
+pub struct Track {
+    request: Request,
+    stop: Cancel,
+    decoder: Decoder,
+    timeline: Timeline,
+    /// The frame after the last one given, whose time says how long that one lasts.
+    ahead: Option<Raw>,
+    frame_time: f64,
+    /// The time of the first picture.
+    start: f64,
+    /// When the track should end, if the file says so reliably.
+    end: Option<f64>,
+    /// Whether seeking has to count frames from the start.
+    lacks_timestamps: bool,
+    // These are latched, since they may come with the first frame alone.
+    orientation: Orientation,
+    peak_nits: Option<f32>,
+    scaler: Scaler,
+}
+
+impl Track {
+    /// Opens the track and decodes its first picture.
+    pub fn open(request: Request, stop: Cancel) -> Result<(Self, Facts), Cause> {
+        let mut decoder = Decoder::open(&request, &stop)?;
+        let (sound, tap) = SoundTracks::find(&request.source, &decoder.demuxer, decoder.stream);
+        decoder.tap = tap;
+        let mut track = Self {
+            timeline: decoder.demuxer.timeline(),
+            ahead: None,
+            frame_time: streams::frame_rate(&decoder.stream()).recip(),
+            start: 0.0,
+            end: None,
+            lacks_timestamps: decoder.demuxer.has_flag(ffi::AVFMT_NOTIMESTAMPS),
+            orientation: Orientation::default(),
+            peak_nits: None,
+            scaler: Scaler::default(),
+            request,
+            stop,
+            decoder,
+        };
+        let Some(first) = track.next_raw()? else {
+            let cause = track.decoder.failure.map_or(String::new(), |cause| format!(": {cause}"));
+            return Err(format!("no picture in it can be decoded{cause}").into());
+        };
+        let facts = track.learn(first, sound)?;
+        Ok((track, facts))
+    }
+
+    fn learn(&mut self, first: Raw, sound: Option<SoundTracks>) -> Result<Facts, Cause> {
+        let Decoder { demuxer, layers, second_track, .. } = &self.decoder;
+        let (stream, frame, live) = (self.decoder.stream(), &first.frame, demuxer.live);
+        let codec = stream.parameters().id();
+        let is_png_file = codec == codec::Id::PNG && !live;
+        self.orientation = tags::orientation(&stream, frame)
+            .or_else(|| is_png_file.then(|| photo::png_orientation(&self.request.source))?)
+            .unwrap_or_default();
+        self.peak_nits = tags::peak_nits(&stream, frame);
+        self.start = first.time;
+        self.lacks_timestamps |= frame.timestamp().is_none();
+        let still = !live && self.ahead.is_none();
+        let end = streams::declared_end(&demuxer.context, &stream, first.time).filter(|_| !live);
+        self.end = end.filter(|(_, is_exact)| *is_exact).map(|(end, _)| end);
+        let facts = Facts {
+            container: demuxer.context.format().name().into(),
+            codec: codec.name().into(),
+            pixel_format: frame.format().descriptor().map_or("unknown", |it| it.name()).into(),
+            duration: end.filter(|_| !still).map(|(end, _)| end - first.time),
+            frame_rate: self.frame_time.recip(),
+            still,
+            live,
+            interlaced: frame.is_interlaced(),
+            layers: *layers,
+            stereo: tags::stereo(&demuxer.context, &stream, frame),
+            second_track: second_track.filter(|_| !live),
+            sound,
+            first: self.finish(first)?,
+        };
+        Ok(facts)
+    }
+
+    /// The next picture, or `None` at the end.
+    pub fn next(&mut self) -> Result<Option<Decoded>, Cause> {
+        self.next_raw()?.map(|raw| self.finish(raw)).transpose()
+    }
+
+    /// The picture that shows at `time`, or the nearest to it. `next` goes on from there.
+    pub fn seek(&mut self, time: f64) -> Result<Option<Decoded>, Cause> {
+        let time = time.max(self.start) + SAME_TIME;
+        let mut current = self.land_before(time)?;
+        while self.ahead.as_ref().is_some_and(|ahead| ahead.time <= time) {
+            current = self.next_raw()?;
+        }
+        current.map(|raw| self.finish(raw)).transpose()
+    }
+
+    fn land_before(&mut self, time: f64) -> Result<Option<Raw>, Cause> {
+        self.lacks_timestamps |= self.timeline.has_jumped();
+        let aim = self.end.map_or(time, |end| time.min(end));
+        for margin in SEEK_MARGINS {
+            if self.lacks_timestamps || !self.decoder.seek(aim - margin) {
+                break;
+            }
+            (self.timeline, self.ahead) = (self.decoder.demuxer.timeline(), None);
+            // Landing in the middle of a stream upsets a decoder, which is not the file's fault.
+            let is_usable = |raw: &Raw| raw.time <= time && raw.frame.timestamp().is_some();
+            self.ahead = self.decode()?.filter(is_usable);
+            (self.decoder.failure, self.decoder.demuxer.damaged) = (None, false);
+            if self.ahead.is_some() {
+                return self.next_raw();
+            }
+            if aim - margin < self.start {
+                break;
+            }
+        }
+        self.decoder = Decoder::open(&self.request, &self.stop)?;
+        (self.timeline, self.ahead) = (self.decoder.demuxer.timeline(), None);
+        self.next_raw()
+    }
+
+    fn next_raw(&mut self) -> Result<Option<Raw>, Cause> {
+        let current = match self.ahead.take() {
+            Some(ahead) => Some(ahead),
+            None => self.decode()?,
+        };
+        let Some(mut current) = current else { return Ok(None) };
+        // Looking ahead would delay a camera by a frame.
+        if self.decoder.demuxer.live {
+            return Ok(Some(current));
+        }
+        self.ahead = self.decode()?;
+        let is_multiview = self.decoder.layers == Some(Layers::MvHevc);
+        let stamp = current.frame.timestamp();
+        if let Some(view) = self.ahead.take_if(|it| is_multiview && it.frame.timestamp() == stamp) {
+            current.second_view = Some(view.frame);
+            self.ahead = self.decode()?;
+        }
+        if let Some(ahead) = &self.ahead {
+            current.duration = ahead.time - current.time;
+        }
+        let margin = (4.0 * self.frame_time).max(0.25);
+        let is_cut_short = self.ahead.is_none()
+            && self.end.is_some_and(|end| current.time + current.duration + margin < end);
+        let is_damaged = self.decoder.failure.is_some()
+            || self.decoder.demuxer.damaged
+            || current.frame.is_corrupt()
+            || current.frame.has_decode_errors();
+        if (is_cut_short || is_damaged) && !self.stop.is_cancelled() {
+            let warning = "it is damaged or cut short; playing what can be decoded";
+            self.request.warnings.add(&self.request.source, warning);
+        }
+        Ok(Some(current))
+    }
+
+    fn decode(&mut self) -> Result<Option<Raw>, Cause> {
+        let Some(frame) = self.decoder.next()? else { return Ok(None) };
+        let tick = self.decoder.demuxer.tick(self.decoder.stream);
+        let declared = frame.packet().duration as f64 * tick;
+        // The frame rate is the more exact of the two wherever they agree.
+        let differs = declared > 0.0 && (declared - self.frame_time).abs() > 2.0 * SAME_TIME;
+        let duration = if differs { declared } else { self.frame_time };
+        let stamp = frame.timestamp().map(|stamp| stamp as f64 * tick);
+        let time = self.timeline.place(stamp, duration);
+        Ok(Some(Raw { time, duration, frame, second_view: None }))
+    }
+
+    fn finish(&mut self, raw: Raw) -> Result<Decoded, Cause> {
+        let Raw { time, duration, frame, second_view } = raw;
+        let mut image = |frame: frame::Video| -> Result<_, Cause> {
+            let tags = ColorTags::of(&frame, self.peak_nits);
+            let pixel_aspect = self.decoder.pixel_aspect(&frame);
+            let mut image = Image::new(frame, tags, &mut self.scaler)?;
+            (image.pixel_aspect, image.orientation) = (pixel_aspect, self.orientation);
+            Ok(Arc::new(image))
+        };
+        Ok(Decoded {
+            time,
+            duration,
+            arrived: Instant::now(),
+            eye: tags::eye(&frame),
+            image: image(frame)?,
+            second_view: second_view.map(image).transpose()?,
+        })
+    }
+}

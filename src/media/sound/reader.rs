@@ -1,0 +1,86 @@
+//! Reads sound packets, and puts them on the video's clock.
+
+use crossbeam_channel::{Receiver, TryRecvError};
+use ffmpeg_next::Packet;
+
+use super::SoundTracks;
+use crate::media::Cancel;
+use crate::media::error::Cause;
+use crate::media::read::{Demuxer, Timeline};
+
+/// Reading starts this many seconds early, since sound is stored before or after its picture.
+const SEEK_MARGIN: f64 = 1.0;
+
+pub struct SoundPacket {
+    /// Its index in [`SoundTracks::tracks`].
+    pub track: usize,
+    /// Seconds from the start of the video.
+    pub time: f64,
+    pub duration: f64,
+    pub packet: Packet,
+}
+
+pub struct SoundReader {
+    sound: SoundTracks,
+    origin: f64,
+    packets: Packets,
+    timelines: Vec<Timeline>,
+}
+
+enum Packets {
+    File(Demuxer),
+    Live(Receiver<Packet>),
+    Lost,
+}
+
+impl SoundReader {
+    /// Starts somewhat before `time`. The video starts at `origin` on the sound's own clock.
+    pub fn open(sound: &SoundTracks, origin: f64, time: f64, stop: &Cancel) -> Result<Self, Cause> {
+        let packets = match &sound.tapped {
+            Some(tapped) => Packets::Live(tapped.clone()),
+            None => {
+                let mut demuxer = Demuxer::open(&sound.source, stop)?;
+                // If this fails, reading from the start gets there too.
+                if time > SEEK_MARGIN {
+                    demuxer.seek(sound.video_stream, origin + time - SEEK_MARGIN);
+                }
+                demuxer.keep_only(|stream| sound.tracks.iter().any(|track| track.stream == stream));
+                Packets::File(demuxer)
+            }
+        };
+        let timelines = vec![sound.timeline; sound.tracks.len()];
+        Ok(Self { sound: sound.clone(), origin, packets, timelines })
+    }
+
+    /// Whether a live source has gone.
+    #[cfg(feature = "sound")]
+    pub fn is_lost(&self) -> bool {
+        matches!(self.packets, Packets::Lost)
+    }
+
+    /// The next packet. `None` means the end of a file, or nothing yet from a live source.
+    pub fn next(&mut self) -> Option<SoundPacket> {
+        loop {
+            let packet = match &mut self.packets {
+                Packets::File(demuxer) => demuxer.read().ok()??,
+                Packets::Live(tapped) => match tapped.try_recv() {
+                    Ok(packet) => packet,
+                    Err(TryRecvError::Empty) => return None,
+                    Err(TryRecvError::Disconnected) => {
+                        self.packets = Packets::Lost;
+                        return None;
+                    }
+                },
+                Packets::Lost => return None,
+            };
+            let tracks = &self.sound.tracks;
+            let track = tracks.iter().position(|track| track.stream == packet.stream());
+            let Some(track) = track.filter(|_| packet.size() > 0) else { continue };
+            let tick = f64::from(tracks[track].time_base);
+            let duration = packet.duration().max(0) as f64 * tick;
+            let stamp = packet.pts().or(packet.dts()).map(|stamp| stamp as f64 * tick);
+            let time = self.timelines[track].place(stamp, duration) - self.origin;
+            return Some(SoundPacket { track, time, duration, packet });
+        }
+    }
+}
