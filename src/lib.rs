@@ -4,6 +4,8 @@
 #[macro_use]
 mod named_enum;
 
+pub mod depth;
+
 pub mod frame;
 pub mod gpu;
 pub mod render;
