@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use anyhow::Context;
-use clap::Args;
+use clap::{ArgGroup, Args};
 use serde_json::{Value, json};
 use wheatstone::media::{Info, Input, Video};
 use wheatstone::stereo::Layout;
@@ -12,7 +12,7 @@ use crate::input::InputArgs;
 
 /// The arguments of `probe`.
 #[derive(Args, Debug)]
-#[command(mut_arg("input", |input| input.required(true)))]
+#[command(group = ArgGroup::new("source").arg("input").required(true))]
 pub struct ProbeArgs {
     #[command(flatten)]
     input: InputArgs,

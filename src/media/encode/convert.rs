@@ -4,7 +4,7 @@ use std::ptr;
 
 use ffmpeg_next::codec::Id;
 use ffmpeg_next::format::Pixel;
-use ffmpeg_next::{Codec, ffi, frame};
+use ffmpeg_next::{Codec, color, encoder, ffi, frame};
 use glam::UVec2;
 
 use super::container::Kind;
@@ -15,8 +15,8 @@ use crate::media::image::{Family, Format, Scaler, allocate, guess_matrix};
 use crate::stereo::Mode;
 
 pub struct Converter {
-    pub pixel: Pixel,
-    pub color: Color,
+    pixel: Pixel,
+    color: Color,
     size: UVec2,
     scaler: Scaler,
 }
@@ -62,11 +62,45 @@ impl Converter {
         converter
     }
 
-    pub fn is_rgb(&self) -> bool {
+    fn is_rgb(&self) -> bool {
         Format::nearest(self.pixel).is_ok_and(|format| format.family == Family::Rgba)
     }
 
+    fn space_and_range(&self) -> (color::Space, color::Range) {
+        let space = match self.color.matrix {
+            _ if self.is_rgb() => color::Space::RGB,
+            Matrix::Bt601 => color::Space::BT470BG,
+            _ => color::Space::BT709,
+        };
+        (space, if self.color.limited_range { color::Range::MPEG } else { color::Range::JPEG })
+    }
+
+    /// Tells an encoder what frames it will get.
+    pub fn describe(&self, context: &mut encoder::video::Video) {
+        let (space, range) = self.space_and_range();
+        context.set_format(self.pixel);
+        context.set_colorspace(space);
+        context.set_color_range(range);
+        context.set_color_primaries(color::Primaries::BT709);
+        context.set_color_transfer_characteristic(color::TransferCharacteristic::BT709);
+        // SAFETY: the context is alive.
+        let raw = unsafe { &mut *context.as_mut_ptr() };
+        raw.chroma_sample_location = ffi::AVChromaLocation::AVCHROMA_LOC_CENTER;
+        raw.field_order = ffi::AVFieldOrder::AV_FIELD_PROGRESSIVE;
+    }
+
     pub fn convert(&mut self, rgba: &[u8]) -> Result<frame::Video, Cause> {
+        let mut frame = self.pixels(rgba)?;
+        // Some encoders, such as ProRes, take their tags from each frame.
+        let (space, range) = self.space_and_range();
+        frame.set_color_space(space);
+        frame.set_color_range(range);
+        frame.set_color_primaries(color::Primaries::BT709);
+        frame.set_color_transfer_characteristic(color::TransferCharacteristic::BT709);
+        Ok(frame)
+    }
+
+    fn pixels(&mut self, rgba: &[u8]) -> Result<frame::Video, Cause> {
         let (width, height) = (self.size.x as usize, self.size.y as usize);
         if rgba.len() != 4 * width * height {
             return Err(format!("{} bytes are not {width}x{height} RGBA pixels", rgba.len()).into());

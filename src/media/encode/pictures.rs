@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 use std::ffi::CString;
 
 use ffmpeg_next::codec::{self, Id, threading};
-use ffmpeg_next::{Codec, Rational, color, decoder, encoder, ffi, frame};
+use ffmpeg_next::{Codec, Rational, decoder, encoder, ffi, frame};
 
 use super::container::{Container, Kind, receive};
 use super::convert::Converter;
 use super::{Encoding, tags};
-use crate::frame::Matrix;
 use crate::media::error::Cause;
 use crate::media::logging::{check, explained};
 use crate::stereo::Mode;
@@ -53,7 +52,7 @@ impl PictureEncoder {
         context.set_frame_rate(Some(rate));
         context.set_flags(kind.codec_flags());
         context.set_threading(threading::Config::kind(threading::Type::Frame));
-        describe_pixels(&mut context, &converter);
+        converter.describe(&mut context);
         set_quality(&mut context, found, encoding)?;
         let codec = explained(|| context.open_as(found)).map_err(|cause| {
             let (name, (width, height)) = (found.name(), encoding.size.into());
@@ -151,23 +150,6 @@ fn nearest_rate(rate: f64) -> Rational {
 /// A time base in which a frame is a whole number of ticks, and other times are nearly exact.
 fn fine_time_base(rate: Rational) -> Rational {
     Rational(1, MAX_TICKS / rate.numerator() * rate.numerator())
-}
-
-fn describe_pixels(context: &mut encoder::video::Video, converter: &Converter) {
-    context.set_format(converter.pixel);
-    context.set_colorspace(match converter.color.matrix {
-        _ if converter.is_rgb() => color::Space::RGB,
-        Matrix::Bt601 => color::Space::BT470BG,
-        _ => color::Space::BT709,
-    });
-    let is_limited = converter.color.limited_range;
-    context.set_color_range(if is_limited { color::Range::MPEG } else { color::Range::JPEG });
-    context.set_color_primaries(color::Primaries::BT709);
-    context.set_color_transfer_characteristic(color::TransferCharacteristic::BT709);
-    // SAFETY: the context is alive.
-    let raw = unsafe { &mut *context.as_mut_ptr() };
-    raw.chroma_sample_location = ffi::AVChromaLocation::AVCHROMA_LOC_CENTER;
-    raw.field_order = ffi::AVFieldOrder::AV_FIELD_PROGRESSIVE;
 }
 
 fn set_quality(

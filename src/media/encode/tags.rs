@@ -52,6 +52,15 @@ pub fn tag_stream(stream: &mut StreamMut, kind: Kind, encoding: &Encoding) {
 fn add_stereo_box(stream: &mut StreamMut, packing: ffi::AVStereo3DType) {
     let (kind, size) =
         (ffi::AVPacketSideDataType::AV_PKT_DATA_STEREO3D, size_of::<ffi::AVStereo3D>());
+    #[cfg(ffmpeg_6_1)]
+    // SAFETY: the stream is alive. The result is null or `size` aligned bytes that it owns.
+    let data = unsafe {
+        let parameters = &mut *(*stream.as_mut_ptr()).codecpar;
+        let (all, count) = (&mut parameters.coded_side_data, &mut parameters.nb_coded_side_data);
+        let added = ffi::av_packet_side_data_new(all, count, kind, size, 0);
+        added.as_ref().map_or(std::ptr::null_mut(), |added| added.data)
+    };
+    #[cfg(not(ffmpeg_6_1))]
     // SAFETY: the stream is alive. The result is null or `size` aligned bytes that it owns.
     let data = unsafe { ffi::av_stream_new_side_data(stream.as_mut_ptr(), kind, size) };
     if !data.is_null() {

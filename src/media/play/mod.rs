@@ -9,6 +9,8 @@ mod playhead;
 mod shared;
 #[cfg(feature = "sound")]
 mod speaker;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 use std::sync::Arc;

@@ -97,7 +97,8 @@ impl Playhead {
         self.queue.clear();
         (self.seeks, self.is_settled, self.steps) = (self.seeks + 1, false, 0);
         self.last_lap = self.last_lap.map(|_| 0);
-        self.set_clock(time, now);
+        let last = self.length.map_or(time, |length| length - 2.0 * SAME_TIME);
+        self.set_clock(time.min(last).max(0.0), now);
     }
 
     pub fn step(&mut self, frames: i32, now: Instant) {

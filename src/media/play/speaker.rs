@@ -78,7 +78,6 @@ impl Speaker {
 
     fn play_file(&self) -> Result<(), Cause> {
         let (mut seeks, mut lap) = (None, 0);
-        // A lap is read only once the one before it is known to end.
         while let Some(state) = self
             .shared
             .wait_until(|state| Some(state.playhead.seeks) != seeks || self.is_near(state, lap))

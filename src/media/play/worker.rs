@@ -36,12 +36,12 @@ fn play_file(shared: &Shared, video: &mut Video) -> Result<(), Error> {
             state.playhead.seeks != seeks || state.playhead.make_room(Instant::now())
         };
         let Some(state) = shared.wait_until(has_work) else { return Ok(()) };
-        let sought = (state.playhead.seeks != seeks).then(|| state.playhead.time(Instant::now()));
+        let sought = (state.playhead.seeks != seeks).then(|| state.playhead.clock(Instant::now()));
         seeks = state.playhead.seeks;
         drop(state);
         if let Some(time) = sought {
             video.seek_nearest(time)?;
-            lap = 0;
+            (lap, end) = (0, None);
         }
         let Some(frame) = video.next_frame()? else {
             if let Some(length) = end.take() {
