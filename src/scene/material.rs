@@ -53,6 +53,16 @@ impl Texture {
         Ok(())
     }
 
+    /// Its width and height.
+    pub fn size(&self) -> UVec2 {
+        self.size
+    }
+
+    /// Four bytes a pixel, row by row from the top.
+    pub fn rgba(&self) -> &[u8] {
+        &self.rgba
+    }
+
     /// The alpha of the texel at `uv`, from 0 to 1.
     pub(super) fn alpha_at(&self, uv: Vec2) -> f32 {
         let wrapped = Vec2::from_array([0, 1].map(|axis| match self.wrap[axis] {

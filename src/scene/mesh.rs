@@ -60,6 +60,16 @@ impl Mesh {
         Ok(Self::measured(vertices, indices))
     }
 
+    /// Its corners.
+    pub fn vertices(&self) -> &[Vertex] {
+        &self.vertices
+    }
+
+    /// Three indices into [`Self::vertices`] for each triangle.
+    pub fn indices(&self) -> &[u32] {
+        &self.indices
+    }
+
     /// For indices that are known to be right.
     pub(super) fn measured(vertices: Vec<Vertex>, indices: Vec<u32>) -> Self {
         let positions = || vertices.iter().map(|vertex| vertex.position);

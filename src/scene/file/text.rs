@@ -14,12 +14,28 @@ pub fn decode(bytes: &[u8]) -> Result<String, usize> {
     });
     let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-    let lines = text.split_inclusive('\n').enumerate().map(|(index, line)| {
-        // A legacy code page does no harm in a comment.
-        let is_garbled = line.contains('\u{fffd}') && !line.trim_start().starts_with('#');
-        if is_garbled { Err(index + 1) } else { Ok(with_paths_escaped(line)) }
-    });
-    lines.collect()
+    let lines = text.split_inclusive('\n').enumerate();
+    lines.map(|(index, line)| tidied(&with_paths_escaped(line)).ok_or(index + 1)).collect()
+}
+
+/// Makes plain the no-break spaces that copying from a web page leaves between words. `None` if
+/// the line is garbled, other than in its comment, where a legacy code page does no harm.
+fn tidied(line: &str) -> Option<String> {
+    let (mut quote, mut is_escaped, mut is_comment) = (None, false, false);
+    let tidy = |character| {
+        match (character, quote) {
+            _ if is_comment || std::mem::take(&mut is_escaped) => {}
+            ('\u{fffd}', _) => return None,
+            ('\u{a0}', None) => return Some(' '),
+            ('#', None) => is_comment = true,
+            ('"' | '\'', None) => quote = Some(character),
+            ('\\', Some('"')) => is_escaped = true,
+            _ if quote == Some(character) => quote = None,
+            _ => {}
+        }
+        Some(character)
+    };
+    line.chars().map(tidy).collect()
 }
 
 /// Doubles the backslashes in `path = "films\new.mp4"`, where TOML would see a line break.

@@ -10,10 +10,12 @@ use super::{Import, Imported, MAX_FILE_BYTES};
 use crate::scene::disk;
 
 const GLB_HEADER_BYTES: u32 = 12;
+const OTHER_VERSION: &str = "it is another version of glTF; export it as glTF 2.0";
 
 /// The JSON of a `.gltf` or `.glb` file, and the latter's binary chunk.
 pub fn unpack(bytes: &[u8]) -> Imported<(Root, Option<Cow<'_, [u8]>>)> {
     let (text, binary) = match bytes {
+        [b'g', b'l', b'T', b'F', 1, ..] => return Err(OTHER_VERSION.into()),
         [b'g', b'l', b'T', b'F', _, _, _, _, a, b, c, d, ..] => {
             if u32::from_le_bytes([*a, *b, *c, *d]) < GLB_HEADER_BYTES {
                 return Err("its header is damaged".into());
@@ -25,17 +27,20 @@ pub fn unpack(bytes: &[u8]) -> Imported<(Root, Option<Cow<'_, [u8]>>)> {
         _ => (bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).into(), None),
     };
     let root = Root::from_slice(&text).or_else(|cause| {
-        leniently(&text).ok_or_else(|| format!("not a usable glTF 2.0 file: {cause}"))
+        let value: Option<Value> = json::deserialize::from_slice(&text).ok();
+        if value.as_ref().is_some_and(|value| value["meshes"].is_object()) {
+            return Err(OTHER_VERSION.into());
+        }
+        value.and_then(leniently).ok_or_else(|| format!("not a usable glTF 2.0 file: {cause}"))
     })?;
     if !root.asset.version.starts_with("2.") {
-        return Err(format!("it is glTF {:?}, and only 2.0 is supported", root.asset.version));
+        return Err(OTHER_VERSION.into());
     }
     Ok((root, binary))
 }
 
 /// The parser insists on some things that glTF does not, all in parts that are not drawn.
-fn leniently(text: &[u8]) -> Option<Root> {
-    let mut root: Value = json::deserialize::from_slice(text).ok()?;
+fn leniently(mut root: Value) -> Option<Root> {
     let mut each = |list: &str, key: &str, overwrite: bool| {
         let entries = root.get_mut(list).and_then(Value::as_array_mut).into_iter().flatten();
         for entry in entries.filter_map(Value::as_object_mut) {

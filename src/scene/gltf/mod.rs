@@ -155,7 +155,8 @@ impl<'a> Import<'a> {
             }
         }
         if parts.is_empty() {
-            return Err("it has no triangles to show".into());
+            let other = self.unsupported.iter().map(|what| format!("; not supported: {what}"));
+            return Err(format!("it has no triangles to show{}", other.collect::<String>()));
         }
         Ok(Model { parts })
     }

@@ -58,7 +58,7 @@ fn add_rim(triangles: &mut Triangles, outline: &[Vec2], depth: f32) {
         triangles.add_grid(1, 1, |end, back| {
             let (own, next) = (normal(edge), normal(edge + if end == 0 { count - 1 } else { 1 }));
             let normal = if own.dot(next) > CREASE { (own + next).normalize() } else { own };
-            let position = point(edge + end as usize).extend(depth * (back as f32 - 0.5));
+            let position = point(edge + end as usize).extend(depth * (0.5 - back as f32));
             let uv = vec2(travelled + length * end as f32, depth * back as f32);
             Vertex::new(position, normal.extend(0.0), uv)
         });
