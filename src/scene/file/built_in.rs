@@ -7,7 +7,7 @@ macro_rules! scenes {
     };
 }
 
-scenes!("room", "flat");
+scenes!("room", "flat", "valley", "lake", "study", "triptych");
 
 pub fn scene_name(name: &str) -> Option<&'static str> {
     SCENE_NAMES.iter().copied().find(|&known| known == name)
