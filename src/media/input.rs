@@ -17,7 +17,7 @@ use crate::stereo::Layout;
 /// let camera = |path| Input::live(path).with_format("v4l2").with_option("input_format", "mjpeg");
 /// let rig = camera("/dev/video0").with_right(camera("/dev/video2"));
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Input {
     pub(super) main: Source,
     pub(super) right: Option<Source>,
@@ -85,13 +85,23 @@ impl Input {
         self
     }
 
+    /// Whether opening it may have to wait for a device, a pipe or the network.
+    pub fn may_be_live(&self) -> bool {
+        self.places().any(|place| matches!(place, Place::Address(_)))
+            || self.paths().flat_map(Path::metadata).any(|file| !file.is_file() && !file.is_dir())
+    }
+
     /// The local files that are read.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        let sources = [Some(&self.main), self.right.as_ref(), self.depth.as_ref()];
-        sources.into_iter().flatten().filter_map(|source| match &source.place {
+        self.places().filter_map(|place| match place {
             Place::File(path) => Some(path.as_path()),
             _ => None,
         })
+    }
+
+    fn places(&self) -> impl Iterator<Item = &Place> {
+        let sources = [Some(&self.main), self.right.as_ref(), self.depth.as_ref()];
+        sources.into_iter().flatten().map(|source| &source.place)
     }
 }
 
@@ -103,14 +113,14 @@ impl fmt::Display for Input {
 }
 
 /// One thing for a demuxer to open.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Source {
     pub place: Place,
     pub format: Option<String>,
     pub options: Vec<(String, String)>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Place {
     File(PathBuf),
     Memory(PathBuf, Bytes),
@@ -146,7 +156,7 @@ impl fmt::Display for Source {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub(super) struct Bytes(pub Arc<Cow<'static, [u8]>>);
 
 impl AsRef<[u8]> for Bytes {

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::ensure;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use wheatstone::media::Input;
@@ -57,29 +56,11 @@ impl InputArgs {
         if self.swap_eyes { input.with_swapped_eyes(true) } else { input }
     }
 
-    /// The local files that are read.
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let named = [&self.input, &self.right, &self.depth];
-        named.into_iter().filter_map(Option::as_deref).filter(|path| path.is_file())
-    }
-
     fn eye(&self, name: &Path) -> Input {
         let input = locate(name, self.format.is_some());
         let input = self.format.iter().fold(input, Input::with_format);
         self.input_option.iter().fold(input, |input, (key, value)| input.with_option(key, value))
     }
-}
-
-/// Fails if `output` is one of `inputs`, under any spelling or through a link.
-pub fn refuse_to_overwrite<'a>(
-    output: &Path,
-    inputs: impl IntoIterator<Item = &'a Path>,
-) -> anyhow::Result<()> {
-    let Ok(target) = output.canonicalize() else { return Ok(()) };
-    let is_input =
-        inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|it| it == target));
-    ensure!(!is_input, "{}: it is an input, and is never overwritten", output.display());
-    Ok(())
 }
 
 /// A name is a file unless there is no such file and it can only be meant for FFmpeg.

@@ -1,37 +1,63 @@
-//! The `wheatstone` program.
+//! The `wheatstone` program. It uses the library's public API and nothing else.
 
-#[allow(dead_code)] // Until `render` guards its output.
+mod cli;
+mod devices;
+mod export;
+mod hud;
 mod input;
+mod interrupt;
+mod options;
+mod output_file;
+mod play;
 mod probe;
+mod scene_text;
+mod stage;
 
+use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
 
-#[derive(Parser)]
-#[command(version, about)]
-struct Cli {
-    #[command(subcommand)]
-    command: Option<Command>,
-}
-
-#[derive(Subcommand)]
-enum Command {
-    /// Say what an input is, which layout was chosen and why
-    Probe(probe::ProbeArgs),
-}
+use cli::{Cli, Command};
+use options::WrongUsage;
 
 fn main() -> ExitCode {
-    env_logger::Builder::from_env(env_logger::Env::new().default_filter_or("warn")).init();
-    let result: anyhow::Result<()> = match Cli::parse().command {
-        Some(Command::Probe(args)) => probe::run(args),
-        None => Ok(()),
-    };
-    match result {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
+    let cli = Cli::parse();
+    start_logging();
+    let Err(error) = run(cli.command.unwrap_or(Command::Play(cli.play))) else { return ExitCode::SUCCESS };
+    // Whoever was reading our output has all that they wanted.
+    if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    log::error!("{error:#}");
+    ExitCode::from(if error.is::<WrongUsage>() { 2 } else { 1 })
+}
+
+fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Play(args) => play::run(args),
+        Command::Render(args) => export::run(&args),
+        Command::Probe(args) => probe::run(args),
+        Command::Devices(args) => devices::run(&args),
+        Command::Scene(args) => scene_text::run(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "wheatstone", &mut script);
+            Ok(std::io::stdout().write_all(&script)?)
         }
     }
+}
+
+/// Messages quote file names and tags, which must not be able to drive the terminal.
+fn start_logging() {
+    env_logger::Builder::new()
+        .filter_module("wheatstone", log::LevelFilter::Warn)
+        .parse_env("WHEATSTONE_LOG")
+        .format(|out, record| {
+            let level = if record.level() == log::Level::Warn { "warning".into() } else { record.level().as_str().to_lowercase() };
+            let message = record.args().to_string().replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}");
+            writeln!(out, "{level}: {message}")
+        })
+        .init();
 }

@@ -1,0 +1,56 @@
+//! The commands, and their help.
+
+use crate::devices::DevicesArgs;
+use crate::export::RenderArgs;
+use crate::play::PlayArgs;
+use crate::probe::ProbeArgs;
+use crate::scene_text::SceneTextArgs;
+
+const EXAMPLES: &str = "\
+Examples:
+  wheatstone                                        the demo, for red-cyan glasses
+  wheatstone film.HSBS.mkv --scene flat             a plain 3D player
+  wheatstone left.jpg right.jpg --align             a photo pair, in the room
+  wheatstone /dev/video0 /dev/video2 --format v4l2  two cameras
+  wheatstone render film.mkv --scene flat -o a.mp4  convert a film to an anaglyph
+  wheatstone probe film.mkv                         what it is, and why
+  wheatstone bench                                  what multiview gains on this GPU
+
+The exit code is 0 on success, 1 on failure and 2 on wrong usage. WHEATSTONE_LOG=debug says more.";
+
+const RENDER_EXAMPLES: &str = "\
+Examples:
+  wheatstone render -o demo.png --start 2
+  wheatstone render photo.mpo --scene flat --glasses green-magenta -o photo.jpg
+  wheatstone render left.mp4 right.mp4 --scene flat --mode half-sbs --crf 18 -o film.mkv
+  wheatstone render film.mkv --scene flat --mode rows -o - | mpv -";
+
+/// Plays stereoscopic video inside a 3D scene, drawing both eyes in one Vulkan multiview pass.
+#[derive(clap::Parser)]
+#[command(name = "wheatstone", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub play: PlayArgs,
+}
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Play in a window, which is the default; H there lists the keys
+    Play(PlayArgs),
+    /// Write a picture or a video, with no window
+    #[command(after_help = RENDER_EXAMPLES)]
+    Render(RenderArgs),
+    /// Say what an input is, which layout was chosen, and why
+    Probe(ProbeArgs),
+    /// List the GPUs, and how well each does multiview
+    Devices(DevicesArgs),
+    /// Print a built-in scene, as the start of your own
+    Scene(SceneTextArgs),
+    /// Print a script that completes commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}

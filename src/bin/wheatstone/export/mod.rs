@@ -1,0 +1,120 @@
+//! `wheatstone render`: the renderer with no window, to a picture or a video.
+
+mod sink;
+mod timeline;
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+use wheatstone::glam::UVec2;
+use wheatstone::gpu::Gpu;
+use wheatstone::render::{Renderer, Shot};
+
+use self::sink::{CodecArgs, Sink};
+use self::timeline::{Moment, Timeline};
+use crate::hud::{Hud, Transport, View};
+use crate::input::InputArgs;
+use crate::options::{GpuArgs, OutputArgs, SceneArgs, values};
+use crate::output_file::OutputFile;
+use crate::stage::{self, Stage};
+
+#[derive(clap::Args)]
+pub struct RenderArgs {
+    /// A .png or .jpg picture, or a video such as .mp4 or .mkv; - pipes Y4M
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Where to start in the input
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds)]
+    start: f64,
+    /// How long a video lasts [default: to the input's end, or 5 for a photo]
+    #[arg(long, value_name = "SECONDS", value_parser = values::duration)]
+    duration: Option<f64>,
+    /// The most frames that a video has
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    frames: Option<u64>,
+    /// Frames a second, when no input moves
+    #[arg(long, value_name = "RATE", default_value_t = 30.0, value_parser = values::within(0.1..=1000.0))]
+    fps: f32,
+    /// Draw the labels and the panel
+    #[arg(long)]
+    hud: bool,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    scene: SceneArgs,
+    #[command(flatten)]
+    picture: OutputArgs,
+    #[command(flatten)]
+    codec: CodecArgs,
+    #[command(flatten)]
+    gpu: GpuArgs,
+}
+
+pub fn run(args: &RenderArgs) -> Result<()> {
+    sink::check_usage(args)?;
+    let mut stage = Stage::open(&args.scene)?;
+    let inputs = stage.inputs(&args.input);
+    let read = inputs.iter().flat_map(|(_, input)| input.paths());
+    let file = OutputFile::check(&args.output, read.chain(stage.file.dependencies().iter().map(PathBuf::as_path)))?;
+    if let Some(shortfall) = stage::shortfall(args.picture.technique, &stage.scene) {
+        log::warn!("{shortfall}");
+    }
+
+    let mut timeline = Timeline::open(inputs, args, crate::interrupt::on_ctrl_c()?)?;
+    let natural_size = stage.natural_size(|name| timeline.size_of(name));
+    let size = args.picture.size.or(natural_size).unwrap_or(OutputArgs::DEFAULT_SIZE);
+    let gpu = Gpu::new(&args.gpu.options())?;
+    let mut renderer = Renderer::new(&gpu, &args.gpu.settings())?;
+    let mut sink = Sink::new(args, file, size, &timeline)?;
+
+    let drawn = draw_all(args, size, &mut stage, &mut timeline, &mut renderer, &mut sink)?;
+    drop(renderer);
+    // Before the file gets its name, so that a fault found now leaves an earlier one as it was.
+    gpu.close()?;
+    ensure!(drawn > 0, "interrupted before the first frame");
+    sink.finish()
+}
+
+/// Returns how many frames there were.
+fn draw_all(args: &RenderArgs, size: UVec2, stage: &mut Stage, timeline: &mut Timeline, renderer: &mut Renderer, sink: &mut Sink) -> Result<u64> {
+    let (aspect, output, progress) = (stage::aspect_of(size), sink.output(), progress_bar(timeline));
+    let mut hud = args.hud.then(Hud::new);
+    let mut in_flight = VecDeque::<Moment>::new();
+    loop {
+        let next = timeline.advance(stage, renderer, aspect)?;
+        if let Some(moment) = next {
+            stage.calibrate(aspect, moment.time, moment.duration as f32);
+            let overlay = hud.as_mut().map_or(Vec::new(), |hud| {
+                let mut view = View::new(&args.picture, true);
+                let mut transport = Transport { time: moment.time, duration: timeline.end(), ..Transport::default() };
+                hud.still(size, stage, &mut view, &mut transport, moment.time)
+            });
+            let shot = Shot::new(&stage.scene).at(moment.time).technique(args.picture.technique).inspect(args.picture.inspect);
+            renderer.submit(&shot.overlay(&overlay), size, &output)?;
+            in_flight.push_back(moment);
+        }
+        // One frame stays on the GPU while the one before it is encoded and the next is decoded.
+        while in_flight.len() > usize::from(next.is_some()) {
+            if let (Some(moment), Some(image)) = (in_flight.pop_front(), renderer.receive()?) {
+                sink.push(image, moment)?;
+                progress.inc(1);
+            }
+        }
+        if next.is_none() {
+            progress.finish_and_clear();
+            return Ok(progress.position());
+        }
+    }
+}
+
+/// It draws only on a terminal.
+fn progress_bar(timeline: &Timeline) -> ProgressBar {
+    let (bar, template) = match timeline.expected_frames() {
+        Some(1) => return ProgressBar::hidden(),
+        Some(frames) => (ProgressBar::new(frames), "{wide_bar} {pos}/{len} frames, {per_sec:1}, {eta} left"),
+        None => (ProgressBar::no_length(), "{spinner} {pos} frames, {per_sec:1}; Ctrl-C finishes the file"),
+    };
+    bar.with_style(ProgressStyle::with_template(template).expect("the templates are valid"))
+}

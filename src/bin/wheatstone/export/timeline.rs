@@ -1,0 +1,167 @@
+//! Which moments get rendered, and the frame that each source shows at them.
+//!
+//! The first source that moves leads: each of its frames is one moment. The others follow by
+//! timestamp and loop. With none, moments come at a fixed rate.
+
+use anyhow::{Result, bail};
+use wheatstone::glam::UVec2;
+use wheatstone::media::{Cancel, Frame, Input, Video};
+use wheatstone::render::Renderer;
+
+use super::RenderArgs;
+use crate::stage::{Analyser, Stage};
+
+const SECONDS_OF_A_STILL: f64 = 5.0;
+/// Containers round timestamps, Matroska to the millisecond.
+const ROUNDING: f64 = 0.0006;
+
+#[derive(Clone, Copy)]
+pub struct Moment {
+    pub time: f64,
+    pub duration: f64,
+}
+
+struct Reel {
+    name: String,
+    input: Input,
+    video: Video,
+    analyser: Analyser,
+    /// A follower's next frame.
+    ahead: Option<Frame>,
+    /// When a follower's present loop began, and when the last frame that it read ends.
+    lap: std::ops::Range<f64>,
+}
+
+pub struct Timeline {
+    leader: Option<Reel>,
+    followers: Vec<Reel>,
+    start: f64,
+    duration: Option<f64>,
+    most_frames: Option<u64>,
+    pub frame_rate: f64,
+    count: u64,
+    cancel: Cancel,
+}
+
+impl Timeline {
+    pub fn open(inputs: Vec<(String, Input)>, args: &RenderArgs, cancel: Cancel) -> Result<Self> {
+        let open = |(name, input): (String, Input)| {
+            let video = Video::open_cancellable(&input, &cancel)?;
+            anyhow::Ok(Reel { name, input, video, analyser: Analyser::default(), ahead: None, lap: 0.0..0.0 })
+        };
+        let mut followers = inputs.into_iter().map(open).collect::<Result<Vec<_>>>()?;
+        let mut leader = followers.iter().position(|reel| !reel.video.info().still).map(|index| followers.remove(index));
+        if let Some(leader) = leader.as_mut().filter(|_| args.start > 0.0) {
+            leader.video.seek(args.start)?;
+        }
+        followers.iter_mut().try_for_each(|reel| reel.join_at(args.start))?;
+
+        let most_frames = if super::sink::is_picture(&args.output) { Some(1) } else { args.frames };
+        let is_endless = leader.is_none() && most_frames.is_none();
+        Ok(Self {
+            frame_rate: leader.as_ref().map_or(args.fps.into(), |reel| reel.video.info().frame_rate),
+            duration: args.duration.or(is_endless.then_some(SECONDS_OF_A_STILL)),
+            start: args.start,
+            count: 0,
+            leader,
+            followers,
+            most_frames,
+            cancel,
+        })
+    }
+
+    pub fn leader(&self) -> Option<&Video> {
+        self.leader.as_ref().map(|reel| &reel.video)
+    }
+
+    pub fn size_of(&self, source: &str) -> Option<UVec2> {
+        let reel = self.leader.iter().chain(&self.followers).find(|reel| reel.name == source)?;
+        Some(reel.video.info().display_size())
+    }
+
+    pub fn end(&self) -> Option<f64> {
+        let ends = [self.duration.map(|duration| self.start + duration), self.leader().and_then(|video| video.info().duration)];
+        ends.into_iter().flatten().reduce(f64::min)
+    }
+
+    pub fn expected_frames(&self) -> Option<u64> {
+        let by_time = self.end().map(|end| ((end - self.start) * self.frame_rate).round() as u64);
+        by_time.into_iter().chain(self.most_frames).min()
+    }
+
+    /// Puts the next moment's frames on the stage, each with its own depth.
+    pub fn advance(&mut self, stage: &mut Stage, renderer: &mut Renderer, aspect: f32) -> Result<Option<Moment>> {
+        if self.cancel.is_cancelled() || Some(self.count) == self.most_frames {
+            return Ok(None);
+        }
+        let mut moment = Moment { time: self.start + self.count as f64 / self.frame_rate, duration: self.frame_rate.recip() };
+        let mut led = None;
+        if let Some(leader) = &mut self.leader {
+            let frame = match leader.video.next_frame() {
+                Ok(Some(frame)) => frame,
+                Ok(None) if self.count > 0 || self.cancel.is_cancelled() => return Ok(None),
+                Ok(None) => bail!("{}: it ends before {} s", leader.input, self.start),
+                // What has been recorded of a lost camera or stream is kept.
+                Err(error) if self.count > 0 && leader.video.info().live => {
+                    log::warn!("{error}");
+                    return Ok(None);
+                }
+                Err(error) => return Err(error.into()),
+            };
+            moment = Moment { time: frame.time(), duration: frame.duration() };
+            led = Some((leader, frame));
+        }
+        if self.count > 0 && self.duration.is_some_and(|duration| moment.time + ROUNDING >= self.start + duration) {
+            return Ok(None);
+        }
+        if let Some((leader, frame)) = led {
+            leader.put_on(stage, renderer, &frame, aspect)?;
+        }
+        for reel in &mut self.followers {
+            if let Some(frame) = reel.due_at(moment.time)? {
+                reel.put_on(stage, renderer, &frame, aspect)?;
+            }
+        }
+        self.count += 1;
+        Ok(Some(moment))
+    }
+}
+
+impl Reel {
+    fn put_on(&mut self, stage: &mut Stage, renderer: &mut Renderer, frame: &Frame, aspect: f32) -> Result<()> {
+        let findings = self.analyser.analyse(frame, &stage.wants(&self.name, frame, aspect));
+        stage.learn(renderer, &self.name, findings)?;
+        stage.show(renderer, &self.name, &self.input, frame)
+    }
+
+    fn join_at(&mut self, time: f64) -> Result<()> {
+        if let Some(length) = self.video.info().duration.filter(|&length| length > 0.0 && time > 0.0) {
+            self.lap.start = time - time % length;
+            self.lap.end = self.lap.start + length;
+            self.video.seek(time % length)?;
+        }
+        self.read_ahead()
+    }
+
+    /// The frame to show at `time`, unless it is showing already.
+    fn due_at(&mut self, time: f64) -> Result<Option<Frame>> {
+        let mut due = None;
+        while let Some(frame) = self.ahead.take_if(|frame| self.lap.start + frame.time() <= time + ROUNDING) {
+            self.lap.end = self.lap.start + frame.time() + frame.duration().max(ROUNDING);
+            due = Some(frame);
+            self.read_ahead()?;
+        }
+        Ok(due)
+    }
+
+    fn read_ahead(&mut self) -> Result<()> {
+        self.ahead = self.video.next_frame()?;
+        let info = self.video.info();
+        if self.ahead.is_none() && !info.still && !info.live {
+            self.lap.start = self.lap.end;
+            self.video.seek(0.0)?;
+            self.ahead = self.video.next_frame()?;
+        }
+        Ok(())
+    }
+}

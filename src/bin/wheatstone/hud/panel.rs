@@ -1,0 +1,160 @@
+//! The panel and the notices, at screen depth.
+
+use std::fmt::Display;
+
+use egui::{Align2, CollapsingHeader, Color32, ComboBox, Context, DragValue, Slider, SliderClamping, Ui};
+use wheatstone::render::{Inspect, Technique};
+use wheatstone::scene::{Occlusion, Scene, Surface};
+use wheatstone::stereo::{Anaglyph, Glasses, Mode};
+
+use super::{Subject, Transport, View, budget};
+
+/// Grey throughout: through tinted glasses, a colour is bright in one eye and dark in the other.
+pub fn style(style: &mut egui::Style) {
+    let visuals = &mut style.visuals;
+    visuals.override_text_color = Some(Color32::from_gray(225));
+    visuals.window_fill = Color32::from_gray(22);
+    visuals.selection.bg_fill = Color32::from_gray(105);
+    visuals.selection.stroke.color = Color32::WHITE;
+    (visuals.window_shadow, visuals.popup_shadow) = (egui::Shadow::NONE, egui::Shadow::NONE);
+    style.animation_time = 0.0;
+    style.interaction.selectable_labels = false;
+}
+
+pub fn show(context: &Context, subject: &mut Subject) {
+    let mut is_open = subject.view.panel_is_open;
+    let height = context.content_rect().height() - 70.0;
+    let window = egui::Window::new("Controls").open(&mut is_open).collapsible(false).resizable(false).default_pos([12.0, 12.0]);
+    window.default_size([290.0, height]).max_width(290.0).max_height(height).show(context, |ui| {
+        egui::ScrollArea::vertical().show(ui, |ui| contents(ui, subject));
+    });
+    let view = &mut *subject.view;
+    view.panel_is_open = is_open;
+    if !is_open && view.offers_panel {
+        egui::Area::new("opener".into()).fixed_pos([12.0, 12.0]).show(context, |ui| view.panel_is_open = ui.button("Controls (H)").clicked());
+    }
+    if let Some(text) = view.notice().or(view.problem.as_deref()) {
+        egui::Area::new("notice".into()).anchor(Align2::CENTER_BOTTOM, [0.0, -24.0]).interactable(false).show(context, |ui| {
+            ui.set_max_width(0.8 * context.content_rect().width());
+            egui::Frame::popup(ui.style()).show(ui, |ui| ui.label(egui::RichText::new(text).size(16.0)));
+        });
+    }
+}
+
+fn contents(ui: &mut Ui, subject: &mut Subject) {
+    fn section(ui: &mut Ui, title: &str, open: bool, contents: impl FnOnce(&mut Ui)) {
+        CollapsingHeader::new(title).default_open(open).show_unindented(ui, contents);
+    }
+    playback(ui, subject.transport);
+    section(ui, "Stereo", true, |ui| stereo(ui, &mut subject.stage.scene));
+    section(ui, "Parallax budget", true, |ui| budget::show(ui, subject));
+    section(ui, "Film", true, |ui| film(ui, &mut subject.stage.scene, subject.view));
+    let view = &mut *subject.view;
+    section(ui, "Output", true, |ui| output(ui, view));
+    section(ui, "Frame times", true, |ui| {
+        choice(ui, "technique", &mut view.technique, Technique::ALL);
+        view.timings.show(ui);
+    });
+    section(ui, "Save as a scene", false, |ui| {
+        ui.text_edit_singleline(&mut view.save_path);
+        view.asks_to_save |= ui.button("Save").clicked();
+    });
+    section(ui, "Keys", false, |ui| {
+        egui::Grid::new("keys").striped(true).show(ui, |ui| {
+            for (keys, effect) in &view.help {
+                ui.strong(*keys);
+                ui.label(*effect);
+                ui.end_row();
+            }
+        });
+    });
+}
+
+fn choice<T: Copy + PartialEq + Display>(ui: &mut Ui, label: &str, value: &mut T, all: &[T]) {
+    ComboBox::from_label(label).selected_text(value.to_string()).height(400.0).show_ui(ui, |ui| {
+        all.iter().for_each(|&option| drop(ui.selectable_value(value, option, option.to_string())));
+    });
+}
+
+/// A scene file may hold a value outside the slider's range, and showing it must not change it.
+fn slider<'a>(value: &'a mut f32, range: std::ops::RangeInclusive<f32>, label: &str) -> Slider<'a> {
+    Slider::new(value, range).clamping(SliderClamping::Edits).text(label)
+}
+
+fn playback(ui: &mut Ui, transport: &mut Transport) {
+    let clock = |seconds: f64| format!("{}:{:02}", seconds as u64 / 60, seconds as u64 % 60);
+    ui.horizontal(|ui| {
+        transport.paused ^= ui.button(if transport.paused { "▶" } else { "⏸" }).clicked();
+        let Some(duration) = transport.duration else { return };
+        let mut time = transport.time;
+        ui.spacing_mut().slider_width = 160.0;
+        if ui.add(Slider::new(&mut time, 0.0..=duration).clamping(SliderClamping::Edits).show_value(false).trailing_fill(true)).changed() {
+            transport.seek_to = Some(time);
+        }
+        ui.label(format!("{} / {}", clock(time), clock(duration)));
+    });
+    if let Some(volume) = &mut transport.volume {
+        ui.horizontal(|ui| {
+            ui.add(slider(volume, 0.0..=1.0, "volume").show_value(false));
+            ui.checkbox(&mut transport.muted, "mute");
+        });
+    }
+}
+
+fn stereo(ui: &mut Ui, scene: &mut Scene) {
+    ui.add(slider(&mut scene.rig.interaxial, 0.0..=0.5, "interaxial").suffix(" m").custom_formatter(|value, _| format!("{value:.3}")));
+    let convergence = slider(&mut scene.rig.convergence, 0.2..=100.0, "convergence").logarithmic(true).suffix(" m");
+    scene.auto_convergence &= !ui.add(convergence).changed();
+    ui.horizontal(|ui| {
+        ui.checkbox(&mut scene.auto_convergence, "auto convergence");
+        ui.checkbox(&mut scene.rig.toe_in, "toe-in");
+    });
+    ui.horizontal(|ui| {
+        let (mut is_known, mut width) = (scene.screen_width.is_some(), scene.screen_width.unwrap_or(0.6));
+        ui.checkbox(&mut is_known, "limit to a screen of");
+        ui.add_enabled(is_known, DragValue::new(&mut width).range(0.01..=100.0).speed(0.01).suffix(" m"));
+        scene.screen_width = is_known.then_some(width);
+    });
+}
+
+fn film(ui: &mut Ui, scene: &mut Scene, view: &mut View) {
+    for canvas in scene.canvases.iter_mut().take(8) {
+        let offset = slider(&mut canvas.offset, -0.15..=0.15, "offset").custom_formatter(|value, _| format!("{value:+.4}"));
+        canvas.auto_offset &= !ui.add(offset).changed();
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut canvas.auto_offset, "auto offset");
+            toggle(ui, "depth", &mut canvas.occlusion, [Occlusion::Plane, Occlusion::Depth]);
+            toggle(ui, "wireframe", &mut canvas.surface, [Surface::Textured, Surface::Wireframe]);
+        });
+    }
+    if let Some((_, video)) = scene.videos_mut().into_iter().min_by_key(|(name, _)| *name != Scene::INPUT) {
+        let mut scale = video.depth_scale.unwrap_or(1.0);
+        if ui.add(slider(&mut scale, 0.0..=2.0, "depth scale")).changed() {
+            (video.depth_scale, video.auto_depth_scale) = (Some(scale), false);
+        }
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut video.auto_depth_scale, "auto scale");
+            ui.checkbox(&mut video.align, "align");
+            view.asks_to_flip |= ui.button("swap eyes").clicked();
+        });
+    }
+}
+
+fn toggle<T: Copy + PartialEq>(ui: &mut Ui, label: &str, value: &mut T, [off, on]: [T; 2]) {
+    let mut is_on = *value == on;
+    if ui.checkbox(&mut is_on, label).changed() {
+        *value = if is_on { on } else { off };
+    }
+}
+
+fn output(ui: &mut Ui, view: &mut View) {
+    ui.horizontal(|ui| {
+        choice(ui, "mode", &mut view.output.mode, Mode::ALL);
+        ui.checkbox(&mut view.output.swap_eyes, "reversed");
+    });
+    if view.output.mode == Mode::Anaglyph {
+        choice(ui, "glasses", &mut view.output.glasses, Glasses::ALL);
+        choice(ui, "mix", &mut view.output.anaglyph, Anaglyph::ALL);
+    }
+    choice(ui, "inspect", &mut view.inspect, Inspect::ALL);
+}

@@ -1,0 +1,85 @@
+//! Which scene to show, and what to change in it.
+
+use std::path::PathBuf;
+
+use wheatstone::scene::{Occlusion, Scene, Surface};
+
+use super::values::{Choice, auto_or_within, named, within};
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Scene")]
+pub struct SceneArgs {
+    /// A scene file, or a built-in scene: `flat` is a plain player, and `wheatstone scene --help` lists the rest
+    #[arg(long, value_name = "NAME|FILE.toml", default_value = "room")]
+    pub scene: PathBuf,
+    /// The distance between the eyes
+    #[arg(long, value_name = "METRES", value_parser = within(0.0..=1000.0))]
+    interaxial: Option<f32>,
+    /// The distance at which things appear on the screen's surface
+    #[arg(long, value_name = "METRES|auto", value_parser = auto_or_within(0.01..=100_000.0))]
+    convergence: Option<Choice>,
+    /// The real screen's width, to keep parallax under the distance between your eyes
+    #[arg(long, value_name = "METRES", value_parser = within(0.01..=100.0))]
+    screen_width: Option<f32>,
+    /// Turn the eyes inward, which adds vertical parallax, instead of skewing their views
+    #[arg(long)]
+    toe_in: bool,
+    /// Shift the eyes' pictures apart by this share of their width; positive pushes the film away
+    #[arg(long, value_name = "FRACTION|auto", value_parser = auto_or_within(-0.5..=0.5))]
+    offset: Option<Choice>,
+    /// What every canvas hides things with: its plane, or the film's depth
+    #[arg(long, value_parser = named::<Occlusion>(Occlusion::NAMES))]
+    occlusion: Option<Occlusion>,
+    /// Show every canvas's occlusion mesh as lines
+    #[arg(long)]
+    wireframe: bool,
+    /// Measure and take out vertical, roll and colour differences between two cameras
+    #[arg(long)]
+    align: bool,
+    /// Synthesise the eyes with this share of the film's depth; auto fits it to the scene
+    #[arg(long, value_name = "SCALE|auto", value_parser = auto_or_within(0.0..=8.0))]
+    depth_scale: Option<Choice>,
+    /// The parallax of a depth map's nearest value, in picture widths [default: -0.01]
+    #[arg(long, value_name = "FRACTION", value_parser = within(-0.5..=0.5))]
+    depth_near: Option<f32>,
+    /// The parallax of a depth map's farthest value, in picture widths [default: 0.02]
+    #[arg(long, value_name = "FRACTION", value_parser = within(-0.5..=0.5))]
+    depth_far: Option<f32>,
+    /// White in a depth map is far, not near
+    #[arg(long)]
+    white_is_far: bool,
+}
+
+impl SceneArgs {
+    /// An option wins over the file. Scenes on canvases keep their own rigs and canvases.
+    pub fn apply(&self, scene: &mut Scene) {
+        let rig = &mut scene.rig;
+        rig.interaxial = self.interaxial.unwrap_or(rig.interaxial);
+        rig.toe_in |= self.toe_in;
+        if let Some(convergence) = self.convergence {
+            rig.convergence = convergence.fixed().unwrap_or(rig.convergence);
+            scene.auto_convergence = convergence == Choice::Auto;
+        }
+        scene.screen_width = self.screen_width.or(scene.screen_width);
+        for canvas in &mut scene.canvases {
+            if let Some(offset) = self.offset {
+                canvas.offset = offset.fixed().unwrap_or(0.0);
+                canvas.auto_offset = offset == Choice::Auto;
+            }
+            canvas.occlusion = self.occlusion.unwrap_or(canvas.occlusion);
+            if self.wireframe {
+                canvas.surface = Surface::Wireframe;
+            }
+        }
+        for (_, video) in scene.videos_mut() {
+            if let Some(scale) = self.depth_scale {
+                video.depth_scale = scale.fixed();
+                video.auto_depth_scale = scale == Choice::Auto;
+            }
+            video.align |= self.align;
+            video.white_is_far |= self.white_is_far;
+            video.depth_near = self.depth_near.or(video.depth_near);
+            video.depth_far = self.depth_far.or(video.depth_far);
+        }
+    }
+}

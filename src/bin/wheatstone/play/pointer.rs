@@ -1,0 +1,96 @@
+//! What the mouse does in the scene.
+
+use egui::{Color32, PointerButton, Pos2, Rect, Response, Sense, StrokeKind, Ui};
+use wheatstone::glam::{Vec2, Vec3};
+use wheatstone::scene::{Scene, Target};
+
+use super::camera;
+use crate::hud::{Floating, Subject, to_screen};
+
+pub const HELP: [(&str, &str); 8] = [
+    ("W A S D Q E", "fly; Shift is faster"),
+    ("drag", "orbit"),
+    ("right drag", "look around"),
+    ("middle drag", "slide"),
+    ("wheel", "move in and out"),
+    ("click", "select, or focus the film"),
+    ("Shift drag", "select all inside"),
+    ("drop a file", "play it"),
+];
+
+/// The cursor goes once the mouse has been still for this many seconds.
+const CURSOR_SECONDS: f64 = 2.5;
+const GREETING_SECONDS: f64 = 8.0;
+
+pub struct Pointer {
+    marquee: Option<[Pos2; 2]>,
+    /// Until when, on egui's clock, the cursor is drawn and the panel is offered.
+    cursor_until: f64,
+    offer_until: f64,
+}
+
+impl Pointer {
+    pub fn new(scene: &Scene) -> Self {
+        let is_plain_player = scene.canvases.iter().any(|canvas| canvas.fit_view);
+        Self { marquee: None, cursor_until: 0.0, offer_until: if is_plain_player { 0.0 } else { GREETING_SECONDS } }
+    }
+
+    /// Returns the cursor to draw.
+    pub fn handle(&mut self, ui: &mut Ui, subject: &mut Subject) -> Option<Floating> {
+        let context = ui.ctx().clone();
+        let scene = ui.interact(context.content_rect(), "scene".into(), Sense::CLICK | Sense::DRAG);
+        self.drag(ui, &scene, subject);
+        if let Some(at) = scene.interact_pointer_pos().filter(|_| scene.clicked()) {
+            click(subject, to_screen(&context, at));
+        }
+        if scene.hovered() {
+            let wheel = context.input(|input| input.smooth_scroll_delta.y);
+            camera::slide(&mut subject.stage.scene, Vec3::NEG_Z * wheel / 1000.0);
+        }
+
+        let (now, at, is_active) = context.input(|input| (input.time, input.pointer.hover_pos(), input.pointer.delta() != egui::Vec2::ZERO || input.pointer.any_down()));
+        if is_active || subject.view.panel_is_open {
+            self.cursor_until = now + CURSOR_SECONDS;
+        }
+        subject.view.offers_panel = now < self.cursor_until.max(self.offer_until);
+        let is_over_scene = scene.hovered() && self.marquee.is_none();
+        at.filter(|_| now < self.cursor_until).map(|at| Floating::cursor(&context, subject, at, is_over_scene))
+    }
+
+    fn drag(&mut self, ui: &Ui, response: &Response, subject: &mut Subject) {
+        let context = ui.ctx();
+        if response.drag_started_by(PointerButton::Primary) {
+            self.marquee = context.input(|input| input.pointer.press_origin().filter(|_| input.modifiers.shift)).map(|from| [from; 2]);
+        }
+        let drag = response.drag_delta() / context.content_rect().height();
+        let (drag, scene) = (Vec2::new(drag.x, drag.y), &mut subject.stage.scene);
+        if let Some([from, to]) = &mut self.marquee {
+            *to = response.interact_pointer_pos().unwrap_or(*to);
+            ui.painter().rect(Rect::from_two_pos(*from, *to), 0.0, Color32::from_white_alpha(8), (1.5, Color32::WHITE), StrokeKind::Middle);
+            subject.view.selection = subject.stage.snapshot(subject.aspect, subject.time).select(to_screen(context, *from), to_screen(context, *to));
+            if !response.dragged() {
+                self.marquee = None;
+                subject.view.notify(format!("{} selected", subject.view.selection.len()));
+            }
+        } else if response.dragged_by(PointerButton::Primary) {
+            camera::orbit(scene, drag);
+        } else if response.dragged_by(PointerButton::Secondary) {
+            camera::look_around(scene, drag);
+        } else if response.dragged_by(PointerButton::Middle) {
+            camera::slide(scene, Vec3::new(-drag.x, drag.y, 0.0));
+        }
+    }
+}
+
+fn click(Subject { stage, view, aspect, time, .. }: &mut Subject, at: Vec2) {
+    view.selection.clear();
+    let Some(hit) = stage.snapshot(*aspect, *time).pick(at) else { return };
+    match hit.target {
+        Target::Object(index) => {
+            view.selection.push(index);
+            view.notify(format!("{} at {:.2} m", stage.scene.objects[index].name, hit.depth));
+        }
+        Target::Canvas { index, picture } => stage.focus(index, picture),
+        _ => {}
+    }
+}

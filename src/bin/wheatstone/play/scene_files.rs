@@ -1,0 +1,96 @@
+//! Reloading a scene when it is saved, and saving the present settings as one.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant, SystemTime};
+
+use anyhow::{Result, ensure};
+
+use crate::hud::View;
+use crate::options::SceneArgs;
+use crate::output_file::OutputFile;
+use crate::stage::Stage;
+
+const LOOK_EVERY: Duration = Duration::from_millis(150);
+
+type Stamp = Option<(SystemTime, u64)>;
+
+pub struct Watcher {
+    /// Why the scene on the stage is not the one on disk.
+    pub error: Option<String>,
+    files: Vec<PathBuf>,
+    stamps: Vec<Stamp>,
+    is_changing: bool,
+    last_look: Instant,
+}
+
+impl Watcher {
+    pub fn new(files: &[PathBuf]) -> Self {
+        Self { error: None, files: files.into(), stamps: stamps(files), is_changing: false, last_look: Instant::now() }
+    }
+
+    /// Whether a file has changed and then stayed the same for one look. An editor empties a file
+    /// before it fills it, and an empty file is a valid scene.
+    pub fn has_changed(&mut self) -> bool {
+        if self.last_look.elapsed() < LOOK_EVERY {
+            return false;
+        }
+        let now = stamps(&self.files);
+        let was_changing = std::mem::replace(&mut self.is_changing, now != self.stamps);
+        (self.stamps, self.last_look) = (now, Instant::now());
+        was_changing && !self.is_changing
+    }
+
+    /// Returns whether it worked. If not, the last good scene stays.
+    pub fn reload(&mut self, stage: &mut Stage, args: &SceneArgs) -> bool {
+        match Stage::open(args) {
+            Ok(mut fresh) => {
+                // Someone who has moved closer to what they are editing wants to stay there.
+                if fresh.file.scene().camera == stage.file.scene().camera {
+                    fresh.scene.camera = stage.scene.camera;
+                }
+                *self = Self::new(fresh.file.dependencies());
+                let earlier = std::mem::replace(stage, fresh);
+                stage.inherit(earlier);
+            }
+            Err(error) => {
+                log::warn!("{error:#}");
+                self.error = Some(format!("{error:#}"));
+            }
+        }
+        self.error.is_none()
+    }
+}
+
+fn stamps(files: &[PathBuf]) -> Vec<Stamp> {
+    let stamp = |path: &PathBuf| {
+        let file = path.metadata().ok()?;
+        Some((file.modified().ok()?, file.len()))
+    };
+    files.iter().map(stamp).collect()
+}
+
+pub fn is_scene(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+}
+
+pub fn unused_name() -> String {
+    (1..).map(|number| format!("scene-{number}.toml")).find(|name| !Path::new(name).exists()).unwrap_or_default()
+}
+
+/// Saves to the view's path, and says how that went.
+pub fn save(stage: &Stage, view: &mut View) {
+    match write(stage, Path::new(&view.save_path)) {
+        Ok(path) => {
+            view.notify(format!("saved as {}", path.display()));
+            view.save_path = unused_name();
+        }
+        Err(error) => view.notify(format!("{error:#}")),
+    }
+}
+
+fn write(stage: &Stage, path: &Path) -> Result<PathBuf> {
+    let is_own = |own: &PathBuf| own.canonicalize().ok() == path.canonicalize().ok();
+    ensure!(!path.exists() || stage.file.dependencies().first().is_some_and(is_own), "{path:?} exists, and will not be overwritten");
+    OutputFile::check(path, stage.file.dependencies().iter().skip(1))?.write_text(&stage.file.text_with(&stage.scene, path)?)?;
+    Ok(std::path::absolute(path)?)
+}

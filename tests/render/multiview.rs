@@ -1,0 +1,124 @@
+//! Multiview draws what two passes draw.
+
+use wheatstone::glam::{Quat, Vec2, Vec3, uvec2, vec2, vec3};
+use wheatstone::render::{
+    MultiviewSupport, OverlayMesh, OverlayVertex, Renderer, Settings, Shot, Technique,
+};
+use wheatstone::scene::{Alpha, Backdrop, Material, Mesh, Mirror, Mist, Model, Object, Scene};
+
+use super::support::*;
+use super::*;
+
+/// Every kind of draw, each crossing an edge of the view or the near plane.
+fn clipped_scene() -> Scene {
+    let mut scene = empty_scene();
+    scene.backdrop = Backdrop::default();
+    scene.mist = Some(Mist::default());
+    let solid =
+        |size, position| Object::new(Model::new(Mesh::cuboid(size), Material::default()), position);
+    let mut glass = unlit(GREEN);
+    (glass.base_color.w, glass.alpha) = (0.5, Alpha::Blend);
+    scene.objects = vec![
+        solid(vec3(40.0, 0.1, 40.0), vec3(0.0, -1.0, 0.0)),
+        solid(vec3(0.3, 5.0, 0.3), vec3(-0.6, 0.0, -2.0)),
+        solid(Vec3::splat(0.3), vec3(0.3, -0.3, -2.5)),
+        Object::new(Model::new(Mesh::plane(Vec2::ONE), glass), vec3(-1.4, 0.5, -2.0)),
+    ];
+    let mut canvas = canvas_at(4.0, 3.0);
+    canvas.position += vec3(2.0, 1.0, 0.0);
+    scene.canvases.push(canvas);
+    let mut mirror = Mirror::new(vec3(-2.5, 0.0, -4.0), vec2(3.0, 2.0));
+    mirror.rotation = Quat::from_rotation_y(0.9);
+    scene.mirrors.push(mirror);
+    scene
+}
+
+fn both_techniques(renderer: &mut Renderer) -> [[Pixels; 2]; 2] {
+    upload(renderer, Scene::INPUT, &[1, 2].map(|seed| Pixels::noise(uvec2(32, 16), seed)));
+    let corner =
+        |x, y| OverlayVertex { position: vec2(x, y), uv: Vec2::ZERO, color: [200, 0, 200, 255] };
+    let mut overlay =
+        OverlayMesh::new(vec![corner(0.8, 0.8), corner(1.3, 0.9), corner(0.9, 1.3)], vec![0, 1, 2]);
+    overlay.parallax = -0.05;
+    let (scene, overlay) = (clipped_scene(), [overlay]);
+    [Technique::Multiview, Technique::TwoPass].map(|technique| {
+        eyes(renderer, &Shot::new(&scene).overlay(&overlay).technique(technique), SIZE)
+    })
+}
+
+#[test]
+fn multiview_equals_two_passes_with_clipped_triangles() {
+    for driver in DRIVERS {
+        for samples in [1, 4] {
+            let [multiview, two_pass] =
+                with_renderer(driver, &Settings::default().msaa(samples), |_, renderer| {
+                    assert_ne!(renderer.multiview_support(), MultiviewSupport::Broken);
+                    both_techniques(renderer)
+                });
+            assert!(two_pass[0].mean_difference(&two_pass[1]) > 3.0, "the eyes must differ");
+            multiview[0].assert_within(1, &two_pass[0]);
+            multiview[1].assert_within(1, &two_pass[1]);
+        }
+    }
+}
+
+#[test]
+fn without_the_workaround_only_an_old_lavapipe_goes_wrong_and_the_probe_knows() {
+    for driver in DRIVERS {
+        with_renderer(driver, &Settings::default().clip_workaround(false), |gpu, renderer| {
+            let is_old = gpu.info().driver.contains("Mesa 22.");
+            let [multiview, two_pass] = both_techniques(renderer);
+            assert_eq!(multiview[1].mean_difference(&two_pass[1]) > 5.0, is_old);
+            assert_eq!(renderer.multiview_support() == MultiviewSupport::NeedsWorkaround, is_old);
+        });
+    }
+}
+
+#[test]
+fn multiview_records_each_draw_once_and_the_shadow_map_is_shared() {
+    on_both_drivers(|renderer| {
+        let mut scene = empty_scene();
+        let cube = |x| {
+            Object::new(
+                Model::new(Mesh::cuboid(Vec3::splat(0.2)), Material::default()),
+                vec3(x, 0.0, -3.0),
+            )
+        };
+        scene.objects = [-0.5, 0.0, 0.5].map(cube).into();
+        for (technique, eye_passes) in [(Technique::Multiview, 1), (Technique::TwoPass, 2)] {
+            eyes(renderer, &Shot::new(&scene).technique(technique), SIZE);
+            let (shadow_map, resolve) = (3, 1);
+            assert_eq!(renderer.stats().unwrap().draws, shadow_map + 3 * eye_passes + resolve);
+        }
+    });
+}
+
+#[test]
+fn copies_of_one_model_are_one_draw() {
+    on_both_drivers(|renderer| {
+        let (mut scene, model) = (empty_scene(), card(RED, 0.1, Vec3::ZERO).model);
+        let places = [-0.8, 0.0, 0.8].map(|x| vec3(x, 0.0, -3.0));
+        scene.objects = places.map(|place| Object::new(model.clone(), place)).into();
+        let [left, _] = eyes(renderer, &Shot::new(&scene), SIZE);
+        assert_eq!(places.map(|place| left.under(seen_at(0, place) / SIZE.as_vec2())), [RED; 3]);
+        assert_eq!(renderer.stats().unwrap().draws, 2, "the objects, and the resolve");
+    });
+}
+
+#[test]
+fn culling_keeps_what_only_one_eye_sees() {
+    on_both_drivers(|renderer| {
+        let mut scene = empty_scene();
+        // Nearer than the eyes are apart, and well outside the middle camera's view.
+        let only_right = vec3(0.22, 0.0, -0.15);
+        scene.objects = vec![
+            card(RED, 0.02, only_right),
+            card(GREEN, 0.5, Vec3::Z),
+            card(GREEN, 0.5, vec3(9.0, 0.0, -3.0)),
+        ];
+        let [left, right] = eyes(renderer, &Shot::new(&scene), SIZE);
+        left.assert_within(0, &Pixels::plain(SIZE, BLACK));
+        assert_at(right.centroid(near(RED, 0)), seen_at(1, only_right), 1.0);
+        assert_eq!(renderer.stats().unwrap().culled, 2);
+    });
+}
