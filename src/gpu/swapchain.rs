@@ -80,8 +80,8 @@ impl Swapchain {
             .clipped(true)
             .old_swapchain(old.as_ref().map_or(vk::SwapchainKHR::null(), |old| old.raw));
 
-        // SAFETY: the default semaphore is valid.
         let semaphore = |name| {
+            // SAFETY: the default semaphore is valid.
             device.own(name, unsafe { device.raw.create_semaphore(&Default::default(), None) })
         };
         let spare = semaphore("image acquired")?;

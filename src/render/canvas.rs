@@ -25,6 +25,7 @@ const PICTURE: Recipe = Recipe::solid(Shader::CanvasVert, Shader::CanvasFrag, In
 const DEPTH_ONLY: Recipe = Recipe { fragment: None, blend: Blend::Keep, ..PICTURE };
 /// Films are drawn far to near, each over the last: one film's depth must not let another through.
 const FILM: Recipe = Recipe {
+    vertex: Shader::CanvasDisplacedVert,
     fragment: Some(Shader::CanvasDisplacedFrag),
     depth_test: Some(vk::CompareOp::ALWAYS),
     ..PICTURE

@@ -14,6 +14,7 @@ macro_rules! shaders {
 shaders! {
     CanvasVert = "canvas.vert",
     CanvasFrag = "canvas.frag",
+    CanvasDisplacedVert = "canvas_displaced.vert",
     CanvasDisplacedFrag = "canvas_displaced.frag",
     EffectsVert = "effects.vert",
     EffectsFrag = "effects.frag",

@@ -33,24 +33,58 @@ impl Display {
     pub fn start() -> Self {
         let folder = tempfile::tempdir().unwrap();
         let mut server = Command::new("Xvfb");
-        server.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "640x400x24", "-fbdir"]).arg(folder.path());
-        let mut server = Running(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("Xvfb must be installed"));
-        let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        Self { program: None, _server: server, name: format!(":{number}"), window: String::new(), folder }
+        server
+            .args([
+                "-displayfd",
+                "1",
+                "-noreset",
+                "-nolisten",
+                "tcp",
+                "-screen",
+                "0",
+                "640x400x24",
+                "-fbdir",
+            ])
+            .arg(folder.path());
+        let mut server = Running(
+            server
+                .stdout(Stdio::piped())
+                .stderr(Stdio::null())
+                .spawn()
+                .expect("Xvfb must be installed"),
+        );
+        let number =
+            BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        Self {
+            program: None,
+            _server: server,
+            name: format!(":{number}"),
+            window: String::new(),
+            folder,
+        }
     }
 
     /// Opens the window at the top left, under validation, and gives it the keyboard.
     pub fn play(&mut self, arguments: &str) {
-        let mut program = super::wheatstone_in(&self.folder, &format!("play --validate --device {LAVAPIPE} {arguments}"));
-        program.env("DISPLAY", &self.name).env_remove("WAYLAND_DISPLAY").env("WHEATSTONE_LOG", "wheatstone::hud=info");
+        let mut program = super::wheatstone_in(
+            &self.folder,
+            &format!("play --validate --device {LAVAPIPE} {arguments}"),
+        );
+        program
+            .env("DISPLAY", &self.name)
+            .env_remove("WAYLAND_DISPLAY")
+            .env("WHEATSTONE_LOG", "wheatstone::hud=info");
         program.stderr(std::fs::File::create(self.folder.path().join("log")).unwrap());
         self.program = Some(Running(program.spawn().unwrap()));
-        self.window = self.eventually("the window to open", || self.xdotool("search --onlyvisible --name Wheatstone:").lines().next().map(String::from));
+        self.window = self.eventually("the window to open", || {
+            self.xdotool("search --onlyvisible --name Wheatstone:").lines().next().map(String::from)
+        });
         self.xdotool(&format!("windowfocus --sync {}", self.window));
     }
 
     pub fn xdotool(&self, arguments: &str) -> String {
-        let output = Command::new("xdotool").args(arguments.split(' ')).env("DISPLAY", &self.name).output();
+        let output =
+            Command::new("xdotool").args(arguments.split(' ')).env("DISPLAY", &self.name).output();
         String::from_utf8(output.expect("xdotool must be installed").stdout).unwrap()
     }
 
@@ -87,7 +121,11 @@ impl Display {
             }
             std::thread::sleep(Duration::from_millis(40));
         }
-        panic!("waited in vain for {what}; see {}\n{}", self.screenshot(UVec2::new(640, 400)).keep("screen"), self.log());
+        panic!(
+            "waited in vain for {what}; see {}\n{}",
+            self.screenshot(UVec2::new(640, 400)).keep("screen"),
+            self.log()
+        );
     }
 
     /// The program ends with 0 only if validation found nothing and nothing leaked.

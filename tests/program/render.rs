@@ -23,18 +23,25 @@ fn the_flat_scene_gives_two_files_back_at_their_own_size() {
     let pair = [1, 2].map(|seed| Pixels::noise(uvec2(51, 37), seed));
     let folder = with_pair(&pair);
     for driver in DRIVERS {
-        let [left, right] = rendered(&folder, &format!("left.png right.png --scene flat --mode sbs --device {driver}")).halves();
+        let [left, right] = rendered(
+            &folder,
+            &format!("left.png right.png --scene flat --mode sbs --device {driver}"),
+        )
+        .halves();
         left.assert_within(1, &pair[0]);
         right.assert_within(1, &pair[1]);
     }
-    rendered(&folder, "left.png right.png --scene flat --mode left --swap-eyes").assert_within(1, &pair[1]);
+    rendered(&folder, "left.png right.png --scene flat --mode left --swap-eyes")
+        .assert_within(1, &pair[1]);
 }
 
 #[test]
 fn a_negative_offset_brings_the_film_forward() {
-    let stripe = Pixels::from_fn(uvec2(200, 20), |x, _| [if (96..104).contains(&x) { 255 } else { 0 }; 3]);
+    let stripe =
+        Pixels::from_fn(uvec2(200, 20), |x, _| [if (96..104).contains(&x) { 255 } else { 0 }; 3]);
     let folder = with_pair(&[stripe.clone(), stripe]);
-    let eyes = rendered(&folder, "left.png right.png --scene flat --mode sbs --offset -0.05").halves();
+    let eyes =
+        rendered(&folder, "left.png right.png --scene flat --mode sbs --offset -0.05").halves();
     let [left, right] = eyes.map(|eye| eye.centroid(near([255; 3], 127)));
     assert!((right - left).abs_diff_eq(Vec2::X * -0.05 * 200.0 / 0.95, 1.0), "{left} and {right}");
 }
@@ -42,7 +49,8 @@ fn a_negative_offset_brings_the_film_forward() {
 #[test]
 fn the_demo_is_the_same_each_time_and_by_either_technique_and_moves_with_time() {
     let folder = tempfile::tempdir().unwrap();
-    let demo = |arguments: &str| rendered(&folder, &format!("--size 128x72 --mode sbs {arguments}"));
+    let demo =
+        |arguments: &str| rendered(&folder, &format!("--size 128x72 --mode sbs {arguments}"));
     let first = demo("--start 1");
     demo("--start 1").assert_within(0, &first);
     demo("--start 1 --technique two-pass").assert_within(1, &first);
@@ -53,8 +61,10 @@ fn the_demo_is_the_same_each_time_and_by_either_technique_and_moves_with_time() 
 
 #[test]
 fn the_hud_is_drawn_only_when_asked_and_lies_at_screen_depth() {
-    let folder = with_pair(&[[255, 0, 0], [0, 0, 255]].map(|color| Pixels::plain(uvec2(480, 270), color)));
-    let [left, right] = rendered(&folder, "left.png right.png --scene flat --mode sbs --hud").halves();
+    let folder =
+        with_pair(&[[255, 0, 0], [0, 0, 255]].map(|color| Pixels::plain(uvec2(480, 270), color)));
+    let [left, right] =
+        rendered(&folder, "left.png right.png --scene flat --mode sbs --hud").halves();
     let lettering = |eye: &Pixels| eye.matching(near([225; 3], 30));
     assert!(lettering(&left).len() > 200);
     assert_eq!(lettering(&left), lettering(&right));
@@ -67,13 +77,19 @@ fn a_label_has_its_objects_parallax() {
     let scene = "background = '#000000'\n[stereo]\ninteraxial = 0.2\nconvergence = 3\n[[object]]\nshape = 'box'\n\
         size = [0.2, 0.2, 0.01]\nposition = [0.8, -0.3, -1.5]\ncolor = '#ff0000'\nunlit = true\nlabel = 'HERE'";
     std::fs::write(folder.path().join("label.toml"), scene).unwrap();
-    let [left, right] = rendered(&folder, "--scene label.toml --mode sbs --hud --size 800x300").halves().map(|eye| {
-        let beside_the_panel = Pixels::from_fn(eye.size / uvec2(2, 1), |x, y| eye.at(400 + x, y));
-        [[255, 0, 0], [255; 3]].map(|color| beside_the_panel.centroid(near(color, 60)).x)
-    });
+    let [left, right] = rendered(&folder, "--scene label.toml --mode sbs --hud --size 800x300")
+        .halves()
+        .map(|eye| {
+            let beside_the_panel =
+                Pixels::from_fn(eye.size / uvec2(2, 1), |x, y| eye.at(400 + x, y));
+            [[255, 0, 0], [255; 3]].map(|color| beside_the_panel.centroid(near(color, 60)).x)
+        });
     let wanted = -0.2 * 300.0 / (6.0 * 20f32.to_radians().tan());
     for part in 0..2 {
-        assert!((right[part] - left[part] - wanted).abs() < 1.5, "{left:?} and {right:?}, not {wanted} apart");
+        assert!(
+            (right[part] - left[part] - wanted).abs() < 1.5,
+            "{left:?} and {right:?}, not {wanted} apart"
+        );
     }
 }
 
@@ -84,7 +100,9 @@ fn auto_convergence_puts_the_subject_on_the_screen_and_a_wide_screen_limits_para
         size = [14, 8, 0.01]\nposition = [0, 0, -12]\ncolor = '#ffffff'\nunlit = true";
     std::fs::write(folder.path().join("far.toml"), scene).unwrap();
     let parallax = |options: &str| {
-        let eyes = rendered(&folder, &format!("--scene far.toml --mode sbs --size 300x100 {options}")).halves();
+        let eyes =
+            rendered(&folder, &format!("--scene far.toml --mode sbs --size 300x100 {options}"))
+                .halves();
         let [left, right] = eyes.map(|eye| eye.centroid(near([255; 3], 0)).x);
         (right - left) / 300.0
     };
@@ -99,9 +117,19 @@ fn an_input_is_never_overwritten_by_any_name() {
     let folder = with_pair(&pair);
     std::os::unix::fs::symlink("left.png", folder.path().join("link.png")).unwrap();
     std::fs::hard_link(folder.path().join("left.png"), folder.path().join("twin.png")).unwrap();
-    std::fs::write(folder.path().join("own.toml"), "[source.film]\npath = 'left.png'\n[[canvas]]\nsource = 'film'").unwrap();
-    for arguments in ["left.png -o ./left.png", "right.png left.png -o link.png", "left.png -o twin.png", "--scene own.toml -o left.png"] {
-        let (code, message) = failure_of(&mut wheatstone_in(&folder, &format!("render {arguments}")));
+    std::fs::write(
+        folder.path().join("own.toml"),
+        "[source.film]\npath = 'left.png'\n[[canvas]]\nsource = 'film'",
+    )
+    .unwrap();
+    for arguments in [
+        "left.png -o ./left.png",
+        "right.png left.png -o link.png",
+        "left.png -o twin.png",
+        "--scene own.toml -o left.png",
+    ] {
+        let (code, message) =
+            failure_of(&mut wheatstone_in(&folder, &format!("render {arguments}")));
         assert!(code == 1 && message.contains("is an input"), "{message}");
     }
     Pixels::open(folder.path().join("left.png")).assert_within(0, &pair[0]);
@@ -112,17 +140,47 @@ fn a_second_video_follows_the_first_by_time_and_loops() {
     let folder = tempfile::tempdir().unwrap();
     for (name, frames, rate) in [("long", 20, 10), ("short", 3, 5)] {
         let source = format!("color=s=16x16:r={rate},format=gray,geq=lum=40+10*N");
-        let options = ["-v", "error", "-f", "lavfi", "-i", &source, "-frames:v", &frames.to_string(), "-c:v", "ffv1", "-color_range", "pc"];
-        output_of(Command::new("ffmpeg").current_dir(&folder).args(options).arg(format!("{name}.mkv")));
+        let options = [
+            "-v",
+            "error",
+            "-f",
+            "lavfi",
+            "-i",
+            &source,
+            "-frames:v",
+            &frames.to_string(),
+            "-c:v",
+            "ffv1",
+            "-color_range",
+            "pc",
+        ];
+        output_of(
+            Command::new("ffmpeg").current_dir(&folder).args(options).arg(format!("{name}.mkv")),
+        );
     }
     let scene = "[source.a]\npath = 'long.mkv'\n[source.b]\npath = 'short.mkv'\n\
         [[canvas]]\nsource = 'a'\nposition = [-1, 0, -3]\n[[canvas]]\nsource = 'b'\nposition = [1, 0, -3]";
     std::fs::write(folder.path().join("two.toml"), scene).unwrap();
-    output_of(&mut wheatstone_in(&folder, "render --validate --scene two.toml --size 32x16 --mode left --start 0.8 --crf 0 -o out.mkv"));
-    output_of(Command::new("ffmpeg").current_dir(&folder).args(["-v", "error", "-i", "out.mkv", "-start_number", "8", "%d.png"]));
+    output_of(&mut wheatstone_in(
+        &folder,
+        "render --validate --scene two.toml --size 32x16 --mode left --start 0.8 --crf 0 -o out.mkv",
+    ));
+    output_of(Command::new("ffmpeg").current_dir(&folder).args([
+        "-v",
+        "error",
+        "-i",
+        "out.mkv",
+        "-start_number",
+        "8",
+        "%d.png",
+    ]));
     for frame in 8..20 {
         let picture = Pixels::open(folder.path().join(format!("{frame}.png")));
         let found = [picture.at(8, 8), picture.at(24, 8)];
-        assert!(near([40 + 10 * frame; 3], 2)(found[0]) && near([40 + 10 * (frame / 2 % 3); 3], 2)(found[1]), "{found:?} in frame {frame}");
+        assert!(
+            near([40 + 10 * frame; 3], 2)(found[0])
+                && near([40 + 10 * (frame / 2 % 3); 3], 2)(found[1]),
+            "{found:?} in frame {frame}"
+        );
     }
 }

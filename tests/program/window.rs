@@ -29,7 +29,9 @@ fn playing_scene(scene: &str, arguments: &str) -> Display {
 }
 
 fn one_box(color: &str) -> String {
-    format!("background = '#000000'\n[stereo]\ninteraxial = 0.2\n[[object]]\nname = 'crate'\nshape = 'box'\nsize = [0.5, 0.5, 0.02]\nposition = [0, 0, -1.51]\nunlit = true\ncolor = '{color}'\n")
+    format!(
+        "background = '#000000'\n[stereo]\ninteraxial = 0.2\n[[object]]\nname = 'crate'\nshape = 'box'\nsize = [0.5, 0.5, 0.02]\nposition = [0, 0, -1.51]\nunlit = true\ncolor = '{color}'\n"
+    )
 }
 
 #[test]
@@ -41,21 +43,29 @@ fn the_window_takes_keys_and_a_resize_and_closes_cleanly() {
     display.xdotool("key x");
     display.wait_to_see("the eyes swapped", SIZE, |screen| screen.at(310, 5) == RED);
 
-    display.xdotool(&format!("windowunmap --sync {0} sleep 0.2 windowmap --sync {0} windowfocus --sync {0}", display.window));
+    display.xdotool(&format!(
+        "windowunmap --sync {0} sleep 0.2 windowmap --sync {0} windowfocus --sync {0}",
+        display.window
+    ));
     for size in [uvec2(2, 1), uvec2(600, 300)] {
         display.xdotool(&format!("windowsize --sync {} {} {}", display.window, size.x, size.y));
     }
-    display.wait_to_see("the larger picture", uvec2(600, 300), |screen| screen.at(595, 5) == RED && screen.at(595, 295) == RED);
+    display.wait_to_see("the larger picture", uvec2(600, 300), |screen| {
+        screen.at(595, 5) == RED && screen.at(595, 295) == RED
+    });
     display.quit();
 }
 
 #[test]
 fn interleaved_rows_stay_put_when_the_window_moves() {
     let mut display = playing_red_and_blue("--mode rows");
-    let rows_are_right = |screen: &Pixels| (10..20).all(|y| screen.at(100, y) == [RED, BLUE][y as usize % 2]);
+    let rows_are_right =
+        |screen: &Pixels| (10..20).all(|y| screen.at(100, y) == [RED, BLUE][y as usize % 2]);
     display.wait_to_see("rows", SIZE, rows_are_right);
     display.xdotool(&format!("windowmove --sync {} 0 1", display.window));
-    display.wait_to_see("the same rows", SIZE, |screen| screen.at(100, 0) != RED && rows_are_right(screen));
+    display.wait_to_see("the same rows", SIZE, |screen| {
+        screen.at(100, 0) != RED && rows_are_right(screen)
+    });
     display.quit();
 }
 
@@ -65,7 +75,13 @@ fn the_demo_plays_by_every_technique_and_quits_after_its_frames() {
     display.play("--size 160x90 --hud");
     for technique in ["two-pass", "msvr", "msvr-uncorrected", "multiview"] {
         display.xdotool("key t");
-        display.eventually(technique, || display.xdotool(&format!("getwindowname {}", display.window)).trim().ends_with(technique).then_some(()));
+        display.eventually(technique, || {
+            display
+                .xdotool(&format!("getwindowname {}", display.window))
+                .trim()
+                .ends_with(technique)
+                .then_some(())
+        });
     }
     display.wait_to_read("flat canvases only");
     display.quit();
@@ -111,7 +127,11 @@ fn the_present_settings_save_as_a_scene() {
     display.xdotool("key 2 4 y keydown d sleep 0.5 keyup d sleep 0.2 key ctrl+s");
     display.wait_to_read("saved as");
     let saved = SceneFile::load(display.folder.path().join("scene-1.toml")).unwrap().into_scene();
-    assert!(saved.rig.interaxial > 0.2 && saved.rig.convergence > 3.0 && saved.rig.toe_in, "{:?}", saved.rig);
+    assert!(
+        saved.rig.interaxial > 0.2 && saved.rig.convergence > 3.0 && saved.rig.toe_in,
+        "{:?}",
+        saved.rig
+    );
     assert!(saved.camera.position.x > 0.0 && saved.objects.len() == 1);
     display.quit();
 }

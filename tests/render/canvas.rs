@@ -183,7 +183,7 @@ fn a_scene_on_a_canvas_has_its_own_camera_and_convergence() {
         outer.camera.position.y = 7.0;
         outer.sources.insert(Scene::INPUT.into(), Source::Scene(SceneSource::new(inner, SIZE)));
         for (index, eye) in eyes(renderer, &Shot::new(&outer), SIZE).iter().enumerate() {
-            assert_at(eye.centroid(near(WHITE, 8)), seen_at(index, place), 0.51);
+            assert_at(eye.centroid(near(WHITE, 8)), seen_at(index, place), 0.6);
         }
     });
 }

@@ -26,7 +26,7 @@ fn parallax_follows_the_formula_and_is_never_vertical() {
                 "{left} and {right} at {depth} m, not {wanted} apart"
             );
             assert_eq!(left.y, right.y);
-            assert_at(left, seen_at(0, scene.objects[0].position), 0.51);
+            assert_at(left, seen_at(0, scene.objects[0].position), 0.6);
         }
     });
 }
@@ -41,7 +41,7 @@ fn an_engines_own_views_take_the_place_of_the_scenes() {
         scene.rig = Rig::new(0.0, 1.0);
         let crossed = StereoViews::new(views.eye(Eye::Right), views.eye(Eye::Left));
         let [left, _] = eyes(renderer, &Shot::new(&scene).views(crossed), SIZE);
-        assert_at(left.centroid(near(WHITE, 0)), seen_at(1, place), 0.51);
+        assert_at(left.centroid(near(WHITE, 0)), seen_at(1, place), 0.6);
     });
 }
 

@@ -29,7 +29,11 @@ pub fn run(args: &DevicesArgs) -> Result<()> {
             }));
         } else {
             writeln!(out, "{index}: {name}")?;
-            writeln!(out, "   driver     {driver}, Vulkan {vulkan}{}", if *software { ", on the CPU" } else { "" })?;
+            writeln!(
+                out,
+                "   driver     {driver}, Vulkan {vulkan}{}",
+                if *software { ", on the CPU" } else { "" }
+            )?;
             writeln!(out, "   pictures   up to {max_image_side} pixels a side")?;
             writeln!(out, "   multiview  up to {max_views} views")?;
             writeln!(out, "   probe      {}", verdict(&probed))?;
@@ -49,7 +53,9 @@ fn probe(device: &DeviceInfo) -> Result<MultiviewSupport> {
 fn verdict(probed: &Result<MultiviewSupport>) -> String {
     match probed {
         Ok(MultiviewSupport::Correct) => "correct".into(),
-        Ok(MultiviewSupport::NeedsWorkaround) => "clipped triangles land in the wrong eye; the workaround mends that".into(),
+        Ok(MultiviewSupport::NeedsWorkaround) => {
+            "clipped triangles land in the wrong eye; the workaround mends that".into()
+        }
         Ok(_) => "multiview is broken, so two passes will be used".into(),
         Err(error) => format!("unusable: {error}"),
     }

@@ -25,9 +25,14 @@ use options::WrongUsage;
 fn main() -> ExitCode {
     let cli = Cli::parse();
     start_logging();
-    let Err(error) = run(cli.command.unwrap_or(Command::Play(cli.play))) else { return ExitCode::SUCCESS };
+    let Err(error) = run(cli.command.unwrap_or(Command::Play(cli.play))) else {
+        return ExitCode::SUCCESS;
+    };
     // Whoever was reading our output has all that they wanted.
-    if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+    if error
+        .downcast_ref::<std::io::Error>()
+        .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+    {
         return ExitCode::SUCCESS;
     }
     log::error!("{error:#}");
@@ -55,8 +60,15 @@ fn start_logging() {
         .filter_module("wheatstone", log::LevelFilter::Warn)
         .parse_env("WHEATSTONE_LOG")
         .format(|out, record| {
-            let level = if record.level() == log::Level::Warn { "warning".into() } else { record.level().as_str().to_lowercase() };
-            let message = record.args().to_string().replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}");
+            let level = if record.level() == log::Level::Warn {
+                "warning".into()
+            } else {
+                record.level().as_str().to_lowercase()
+            };
+            let message = record
+                .args()
+                .to_string()
+                .replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}");
             writeln!(out, "{level}: {message}")
         })
         .init();

@@ -40,7 +40,8 @@ impl OutputFile {
                 return filled(&File::options().write(true).open(&self.0)?);
             }
             let create = |path: &Path| File::create_new(path);
-            let temporary = tempfile::Builder::new().prefix(".wheatstone-").make_in(self.folder(), create)?;
+            let temporary =
+                tempfile::Builder::new().prefix(".wheatstone-").make_in(self.folder(), create)?;
             filled(temporary.as_file())?;
             if let Some(earlier) = earlier {
                 temporary.as_file().set_permissions(earlier.permissions())?;

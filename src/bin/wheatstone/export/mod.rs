@@ -57,7 +57,10 @@ pub fn run(args: &RenderArgs) -> Result<()> {
     let mut stage = Stage::open(&args.scene)?;
     let inputs = stage.inputs(&args.input);
     let read = inputs.iter().flat_map(|(_, input)| input.paths());
-    let file = OutputFile::check(&args.output, read.chain(stage.file.dependencies().iter().map(PathBuf::as_path)))?;
+    let file = OutputFile::check(
+        &args.output,
+        read.chain(stage.file.dependencies().iter().map(PathBuf::as_path)),
+    )?;
     if let Some(shortfall) = stage::shortfall(args.picture.technique, &stage.scene) {
         log::warn!("{shortfall}");
     }
@@ -78,8 +81,16 @@ pub fn run(args: &RenderArgs) -> Result<()> {
 }
 
 /// Returns how many frames there were.
-fn draw_all(args: &RenderArgs, size: UVec2, stage: &mut Stage, timeline: &mut Timeline, renderer: &mut Renderer, sink: &mut Sink) -> Result<u64> {
-    let (aspect, output, progress) = (stage::aspect_of(size), sink.output(), progress_bar(timeline));
+fn draw_all(
+    args: &RenderArgs,
+    size: UVec2,
+    stage: &mut Stage,
+    timeline: &mut Timeline,
+    renderer: &mut Renderer,
+    sink: &mut Sink,
+) -> Result<u64> {
+    let (aspect, output, progress) =
+        (stage::aspect_of(size), sink.output(), progress_bar(timeline));
     let mut hud = args.hud.then(Hud::new);
     let mut in_flight = VecDeque::<Moment>::new();
     loop {
@@ -88,10 +99,17 @@ fn draw_all(args: &RenderArgs, size: UVec2, stage: &mut Stage, timeline: &mut Ti
             stage.calibrate(aspect, moment.time, moment.duration as f32);
             let overlay = hud.as_mut().map_or(Vec::new(), |hud| {
                 let mut view = View::new(&args.picture, true);
-                let mut transport = Transport { time: moment.time, duration: timeline.end(), ..Transport::default() };
+                let mut transport = Transport {
+                    time: moment.time,
+                    duration: timeline.end(),
+                    ..Transport::default()
+                };
                 hud.still(size, stage, &mut view, &mut transport, moment.time)
             });
-            let shot = Shot::new(&stage.scene).at(moment.time).technique(args.picture.technique).inspect(args.picture.inspect);
+            let shot = Shot::new(&stage.scene)
+                .at(moment.time)
+                .technique(args.picture.technique)
+                .inspect(args.picture.inspect);
             renderer.submit(&shot.overlay(&overlay), size, &output)?;
             in_flight.push_back(moment);
         }
@@ -113,8 +131,13 @@ fn draw_all(args: &RenderArgs, size: UVec2, stage: &mut Stage, timeline: &mut Ti
 fn progress_bar(timeline: &Timeline) -> ProgressBar {
     let (bar, template) = match timeline.expected_frames() {
         Some(1) => return ProgressBar::hidden(),
-        Some(frames) => (ProgressBar::new(frames), "{wide_bar} {pos}/{len} frames, {per_sec:1}, {eta} left"),
-        None => (ProgressBar::no_length(), "{spinner} {pos} frames, {per_sec:1}; Ctrl-C finishes the file"),
+        Some(frames) => {
+            (ProgressBar::new(frames), "{wide_bar} {pos}/{len} frames, {per_sec:1}, {eta} left")
+        }
+        None => (
+            ProgressBar::no_length(),
+            "{spinner} {pos} frames, {per_sec:1}; Ctrl-C finishes the file",
+        ),
     };
     bar.with_style(ProgressStyle::with_template(template).expect("the templates are valid"))
 }

@@ -44,7 +44,9 @@ enum Kind {
 }
 
 fn picture_format(path: &Path) -> Option<ImageFormat> {
-    ImageFormat::from_path(path).ok().filter(|format| matches!(format, ImageFormat::Png | ImageFormat::Jpeg))
+    ImageFormat::from_path(path)
+        .ok()
+        .filter(|format| matches!(format, ImageFormat::Png | ImageFormat::Jpeg))
 }
 
 pub fn is_picture(path: &Path) -> bool {
@@ -70,19 +72,29 @@ pub fn check_usage(args: &RenderArgs) -> Result<()> {
 }
 
 impl Sink {
-    pub fn new(args: &RenderArgs, file: OutputFile, eye_size: UVec2, timeline: &Timeline) -> Result<Self> {
+    pub fn new(
+        args: &RenderArgs,
+        file: OutputFile,
+        eye_size: UVec2,
+        timeline: &Timeline,
+    ) -> Result<Self> {
         let (path, output) = (&args.output, args.picture.output());
         if let Some(format) = picture_format(path) {
             return Ok(Self { output, kind: Kind::Picture(file, format, None) });
         }
-        let mut encoding = Encoding::new(output.mode.output_size(eye_size), timeline.frame_rate).with_mode(output.mode).with_glasses(output.glasses);
+        let mut encoding = Encoding::new(output.mode.output_size(eye_size), timeline.frame_rate)
+            .with_mode(output.mode)
+            .with_glasses(output.glasses);
         encoding = args.codec.codec.iter().fold(encoding, Encoding::with_codec);
         encoding = args.codec.crf.into_iter().fold(encoding, Encoding::with_crf);
         encoding = args.codec.preset.iter().fold(encoding, Encoding::with_preset);
         let encoder = if is_pipe(path) {
             Encoder::y4m(std::io::stdout(), &encoding)?
         } else {
-            Encoder::create(path, &timeline.leader().into_iter().fold(encoding, Encoding::with_sound_of))?
+            Encoder::create(
+                path,
+                &timeline.leader().into_iter().fold(encoding, Encoding::with_sound_of),
+            )?
         };
         Ok(Self { output, kind: Kind::Video(encoder) })
     }
@@ -100,7 +112,8 @@ impl Sink {
         match &mut self.kind {
             Kind::Picture(.., picture) => *picture = Some(image),
             Kind::Video(encoder) if self.output.mode == Mode::Alternate => {
-                let ((left, right), half) = (image.rgba.split_at(image.rgba.len() / 2), duration / 2.0);
+                let ((left, right), half) =
+                    (image.rgba.split_at(image.rgba.len() / 2), duration / 2.0);
                 encoder.push(left, time, half)?;
                 encoder.push(right, time + half, half)?;
             }
@@ -111,17 +124,22 @@ impl Sink {
 
     pub fn finish(self) -> Result<()> {
         match self.kind {
-            Kind::Picture(file, format, picture) => picture.iter().try_for_each(|picture| save(&file, format, picture)),
+            Kind::Picture(file, format, picture) => {
+                picture.iter().try_for_each(|picture| save(&file, format, picture))
+            }
             Kind::Video(encoder) => Ok(encoder.finish()?),
         }
     }
 }
 
 fn save(file: &OutputFile, format: ImageFormat, picture: &Image) -> Result<()> {
-    let rgb: Vec<u8> = picture.rgba.as_chunks().0.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
+    let rgb: Vec<u8> =
+        picture.rgba.as_chunks().0.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
     let (UVec2 { x, y }, kind) = (picture.size, ExtendedColorType::Rgb8);
     file.write(|out| match format {
-        ImageFormat::Jpeg => Ok(JpegEncoder::new_with_quality(out, JPEG_QUALITY).write_image(&rgb, x, y, kind)?),
+        ImageFormat::Jpeg => {
+            Ok(JpegEncoder::new_with_quality(out, JPEG_QUALITY).write_image(&rgb, x, y, kind)?)
+        }
         _ => Ok(PngEncoder::new(out).write_image(&rgb, x, y, kind)?),
     })
 }

@@ -47,10 +47,20 @@ impl Timeline {
     pub fn open(inputs: Vec<(String, Input)>, args: &RenderArgs, cancel: Cancel) -> Result<Self> {
         let open = |(name, input): (String, Input)| {
             let video = Video::open_cancellable(&input, &cancel)?;
-            anyhow::Ok(Reel { name, input, video, analyser: Analyser::default(), ahead: None, lap: 0.0..0.0 })
+            anyhow::Ok(Reel {
+                name,
+                input,
+                video,
+                analyser: Analyser::default(),
+                ahead: None,
+                lap: 0.0..0.0,
+            })
         };
         let mut followers = inputs.into_iter().map(open).collect::<Result<Vec<_>>>()?;
-        let mut leader = followers.iter().position(|reel| !reel.video.info().still).map(|index| followers.remove(index));
+        let mut leader = followers
+            .iter()
+            .position(|reel| !reel.video.info().still)
+            .map(|index| followers.remove(index));
         if let Some(leader) = leader.as_mut().filter(|_| args.start > 0.0) {
             leader.video.seek(args.start)?;
         }
@@ -59,7 +69,9 @@ impl Timeline {
         let most_frames = if super::sink::is_picture(&args.output) { Some(1) } else { args.frames };
         let is_endless = leader.is_none() && most_frames.is_none();
         Ok(Self {
-            frame_rate: leader.as_ref().map_or(args.fps.into(), |reel| reel.video.info().frame_rate),
+            frame_rate: leader
+                .as_ref()
+                .map_or(args.fps.into(), |reel| reel.video.info().frame_rate),
             duration: args.duration.or(is_endless.then_some(SECONDS_OF_A_STILL)),
             start: args.start,
             count: 0,
@@ -80,7 +92,10 @@ impl Timeline {
     }
 
     pub fn end(&self) -> Option<f64> {
-        let ends = [self.duration.map(|duration| self.start + duration), self.leader().and_then(|video| video.info().duration)];
+        let ends = [
+            self.duration.map(|duration| self.start + duration),
+            self.leader().and_then(|video| video.info().duration),
+        ];
         ends.into_iter().flatten().reduce(f64::min)
     }
 
@@ -90,11 +105,19 @@ impl Timeline {
     }
 
     /// Puts the next moment's frames on the stage, each with its own depth.
-    pub fn advance(&mut self, stage: &mut Stage, renderer: &mut Renderer, aspect: f32) -> Result<Option<Moment>> {
+    pub fn advance(
+        &mut self,
+        stage: &mut Stage,
+        renderer: &mut Renderer,
+        aspect: f32,
+    ) -> Result<Option<Moment>> {
         if self.cancel.is_cancelled() || Some(self.count) == self.most_frames {
             return Ok(None);
         }
-        let mut moment = Moment { time: self.start + self.count as f64 / self.frame_rate, duration: self.frame_rate.recip() };
+        let mut moment = Moment {
+            time: self.start + self.count as f64 / self.frame_rate,
+            duration: self.frame_rate.recip(),
+        };
         let mut led = None;
         if let Some(leader) = &mut self.leader {
             let frame = match leader.video.next_frame() {
@@ -111,7 +134,9 @@ impl Timeline {
             moment = Moment { time: frame.time(), duration: frame.duration() };
             led = Some((leader, frame));
         }
-        if self.count > 0 && self.duration.is_some_and(|duration| moment.time + ROUNDING >= self.start + duration) {
+        if self.count > 0
+            && self.duration.is_some_and(|duration| moment.time + ROUNDING >= self.start + duration)
+        {
             return Ok(None);
         }
         if let Some((leader, frame)) = led {
@@ -128,14 +153,22 @@ impl Timeline {
 }
 
 impl Reel {
-    fn put_on(&mut self, stage: &mut Stage, renderer: &mut Renderer, frame: &Frame, aspect: f32) -> Result<()> {
+    fn put_on(
+        &mut self,
+        stage: &mut Stage,
+        renderer: &mut Renderer,
+        frame: &Frame,
+        aspect: f32,
+    ) -> Result<()> {
         let findings = self.analyser.analyse(frame, &stage.wants(&self.name, frame, aspect));
         stage.learn(renderer, &self.name, findings)?;
         stage.show(renderer, &self.name, &self.input, frame)
     }
 
     fn join_at(&mut self, time: f64) -> Result<()> {
-        if let Some(length) = self.video.info().duration.filter(|&length| length > 0.0 && time > 0.0) {
+        if let Some(length) =
+            self.video.info().duration.filter(|&length| length > 0.0 && time > 0.0)
+        {
             self.lap.start = time - time % length;
             self.lap.end = self.lap.start + length;
             self.video.seek(time % length)?;
@@ -146,7 +179,9 @@ impl Reel {
     /// The frame to show at `time`, unless it is showing already.
     fn due_at(&mut self, time: f64) -> Result<Option<Frame>> {
         let mut due = None;
-        while let Some(frame) = self.ahead.take_if(|frame| self.lap.start + frame.time() <= time + ROUNDING) {
+        while let Some(frame) =
+            self.ahead.take_if(|frame| self.lap.start + frame.time() <= time + ROUNDING)
+        {
             self.lap.end = self.lap.start + frame.time() + frame.duration().max(ROUNDING);
             due = Some(frame);
             self.read_ahead()?;

@@ -30,11 +30,16 @@ impl Meshes {
                 }
                 let [left, top] = change.pos.unwrap_or_default();
                 for (y, row) in (top..).zip(patch.pixels().chunks(patch.width())) {
-                    pixels[y * size.x + left..].iter_mut().zip(row).for_each(|(pixel, color)| *pixel = unmultiplied(*color));
+                    pixels[y * size.x + left..]
+                        .iter_mut()
+                        .zip(row)
+                        .for_each(|(pixel, color)| *pixel = unmultiplied(*color));
                 }
             }
             match Texture::new(size.as_uvec2(), pixels.as_flattened().into()) {
-                Ok(texture) => drop(self.textures.insert(id, texture.with_wrap(Wrap::Clamp, Wrap::Clamp).into())),
+                Ok(texture) => drop(
+                    self.textures.insert(id, texture.with_wrap(Wrap::Clamp, Wrap::Clamp).into()),
+                ),
                 Err(error) => log::warn!("the panel's texture: {error}"),
             }
         }
@@ -47,19 +52,21 @@ impl Meshes {
     pub fn of(&self, context: &Context, layer: Floating) -> impl Iterator<Item = OverlayMesh> {
         let per_point = to_screen(context, egui::pos2(1.0, 1.0));
         let place = move |point: egui::Pos2| Vec2::new(point.x, point.y) * per_point;
-        context.tessellate(layer.shapes, context.pixels_per_point()).into_iter().filter_map(move |clipped| {
-            let Primitive::Mesh(mesh) = clipped.primitive else { return None };
-            let vertices = mesh.vertices.iter().map(|vertex| OverlayVertex {
-                position: place(vertex.pos),
-                uv: Vec2::new(vertex.uv.x, vertex.uv.y),
-                color: vertex.color.to_array(),
-            });
-            let mut overlay = OverlayMesh::new(vertices.collect(), mesh.indices);
-            overlay.texture = self.textures.get(&mesh.texture_id).cloned();
-            overlay.clip = [clipped.clip_rect.min, clipped.clip_rect.max].map(place);
-            overlay.parallax = layer.parallax;
-            Some(overlay)
-        })
+        context.tessellate(layer.shapes, context.pixels_per_point()).into_iter().filter_map(
+            move |clipped| {
+                let Primitive::Mesh(mesh) = clipped.primitive else { return None };
+                let vertices = mesh.vertices.iter().map(|vertex| OverlayVertex {
+                    position: place(vertex.pos),
+                    uv: Vec2::new(vertex.uv.x, vertex.uv.y),
+                    color: vertex.color.to_array(),
+                });
+                let mut overlay = OverlayMesh::new(vertices.collect(), mesh.indices);
+                overlay.texture = self.textures.get(&mesh.texture_id).cloned();
+                overlay.clip = [clipped.clip_rect.min, clipped.clip_rect.max].map(place);
+                overlay.parallax = layer.parallax;
+                Some(overlay)
+            },
+        )
     }
 }
 

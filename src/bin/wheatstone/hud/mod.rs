@@ -48,8 +48,12 @@ impl Hud {
     /// Sets the size of the eye that `input` is for.
     pub fn fit(input: &mut RawInput, eye_size: UVec2, mode: Mode, system_scale: f32) {
         // These modes throw away half of each eye's pixels.
-        let is_halved = matches!(mode, Mode::HalfSbs | Mode::HalfTb | Mode::Rows | Mode::Columns | Mode::Checker);
-        let scale = system_scale.max(eye_size.y as f32 / DESIGN_HEIGHT / 1.25) * if is_halved { 1.4 } else { 1.0 };
+        let is_halved = matches!(
+            mode,
+            Mode::HalfSbs | Mode::HalfTb | Mode::Rows | Mode::Columns | Mode::Checker
+        );
+        let scale = system_scale.max(eye_size.y as f32 / DESIGN_HEIGHT / 1.25)
+            * if is_halved { 1.4 } else { 1.0 };
         let size = eye_size.as_vec2() / scale;
         input.screen_rect = Some(Rect::from_min_size(Pos2::ZERO, egui::vec2(size.x, size.y)));
         input.viewports.entry(input.viewport_id).or_default().native_pixels_per_point = Some(scale);
@@ -57,7 +61,12 @@ impl Hud {
 
     /// Lays out one frame. `interact` handles what the panel has left of the input, and may give
     /// a cursor to draw over everything.
-    pub fn run(&mut self, input: RawInput, subject: &mut Subject, mut interact: impl FnMut(&mut Ui, &mut Subject) -> Option<Floating>) -> Vec<OverlayMesh> {
+    pub fn run(
+        &mut self,
+        input: RawInput,
+        subject: &mut Subject,
+        mut interact: impl FnMut(&mut Ui, &mut Subject) -> Option<Floating>,
+    ) -> Vec<OverlayMesh> {
         let (mut labels, mut cursor) = (Vec::new(), None);
         let mut output = self.context.run_ui(input, |ui| {
             cursor = interact(ui, subject);
@@ -66,11 +75,23 @@ impl Hud {
         });
         self.meshes.update_textures(&mut output.textures_delta);
         let panel = Floating { shapes: output.shapes, parallax: 0.0 };
-        labels.into_iter().chain([panel]).chain(cursor).flat_map(|layer| self.meshes.of(&self.context, layer)).collect()
+        labels
+            .into_iter()
+            .chain([panel])
+            .chain(cursor)
+            .flat_map(|layer| self.meshes.of(&self.context, layer))
+            .collect()
     }
 
     /// The HUD for a picture that nobody is pointing at.
-    pub fn still(&mut self, size: UVec2, stage: &mut Stage, view: &mut View, transport: &mut Transport, time: f64) -> Vec<OverlayMesh> {
+    pub fn still(
+        &mut self,
+        size: UVec2,
+        stage: &mut Stage,
+        view: &mut View,
+        transport: &mut Transport,
+        time: f64,
+    ) -> Vec<OverlayMesh> {
         let mut input = RawInput::default();
         Self::fit(&mut input, size, view.output.mode, 1.0);
         let mut subject = Subject { stage, view, transport, aspect: aspect_of(size), time };

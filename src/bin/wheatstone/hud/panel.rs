@@ -2,7 +2,9 @@
 
 use std::fmt::Display;
 
-use egui::{Align2, CollapsingHeader, Color32, ComboBox, Context, DragValue, Slider, SliderClamping, Ui};
+use egui::{
+    Align2, CollapsingHeader, Color32, ComboBox, Context, DragValue, Slider, SliderClamping, Ui,
+};
 use wheatstone::render::{Inspect, Technique};
 use wheatstone::scene::{Occlusion, Scene, Surface};
 use wheatstone::stereo::{Anaglyph, Glasses, Mode};
@@ -24,20 +26,30 @@ pub fn style(style: &mut egui::Style) {
 pub fn show(context: &Context, subject: &mut Subject) {
     let mut is_open = subject.view.panel_is_open;
     let height = context.content_rect().height() - 70.0;
-    let window = egui::Window::new("Controls").open(&mut is_open).collapsible(false).resizable(false).default_pos([12.0, 12.0]);
+    let window = egui::Window::new("Controls")
+        .open(&mut is_open)
+        .collapsible(false)
+        .resizable(false)
+        .default_pos([12.0, 12.0]);
     window.default_size([290.0, height]).max_width(290.0).max_height(height).show(context, |ui| {
         egui::ScrollArea::vertical().show(ui, |ui| contents(ui, subject));
     });
     let view = &mut *subject.view;
     view.panel_is_open = is_open;
     if !is_open && view.offers_panel {
-        egui::Area::new("opener".into()).fixed_pos([12.0, 12.0]).show(context, |ui| view.panel_is_open = ui.button("Controls (H)").clicked());
+        egui::Area::new(egui::Id::unique("opener"))
+            .fixed_pos([12.0, 12.0])
+            .show(context, |ui| view.panel_is_open = ui.button("Controls (H)").clicked());
     }
     if let Some(text) = view.notice().or(view.problem.as_deref()) {
-        egui::Area::new("notice".into()).anchor(Align2::CENTER_BOTTOM, [0.0, -24.0]).interactable(false).show(context, |ui| {
-            ui.set_max_width(0.8 * context.content_rect().width());
-            egui::Frame::popup(ui.style()).show(ui, |ui| ui.label(egui::RichText::new(text).size(16.0)));
-        });
+        egui::Area::new(egui::Id::unique("notice"))
+            .anchor(Align2::CENTER_BOTTOM, [0.0, -24.0])
+            .interactable(false)
+            .show(context, |ui| {
+                ui.set_max_width(0.8 * context.content_rect().width());
+                egui::Frame::popup(ui.style())
+                    .show(ui, |ui| ui.label(egui::RichText::new(text).size(16.0)));
+            });
     }
 }
 
@@ -88,7 +100,15 @@ fn playback(ui: &mut Ui, transport: &mut Transport) {
         let Some(duration) = transport.duration else { return };
         let mut time = transport.time;
         ui.spacing_mut().slider_width = 160.0;
-        if ui.add(Slider::new(&mut time, 0.0..=duration).clamping(SliderClamping::Edits).show_value(false).trailing_fill(true)).changed() {
+        if ui
+            .add(
+                Slider::new(&mut time, 0.0..=duration)
+                    .clamping(SliderClamping::Edits)
+                    .show_value(false)
+                    .trailing_fill(true),
+            )
+            .changed()
+        {
             transport.seek_to = Some(time);
         }
         ui.label(format!("{} / {}", clock(time), clock(duration)));
@@ -102,24 +122,35 @@ fn playback(ui: &mut Ui, transport: &mut Transport) {
 }
 
 fn stereo(ui: &mut Ui, scene: &mut Scene) {
-    ui.add(slider(&mut scene.rig.interaxial, 0.0..=0.5, "interaxial").suffix(" m").custom_formatter(|value, _| format!("{value:.3}")));
-    let convergence = slider(&mut scene.rig.convergence, 0.2..=100.0, "convergence").logarithmic(true).suffix(" m");
+    ui.add(
+        slider(&mut scene.rig.interaxial, 0.0..=0.5, "interaxial")
+            .suffix(" m")
+            .custom_formatter(|value, _| format!("{value:.3}")),
+    );
+    let convergence = slider(&mut scene.rig.convergence, 0.2..=100.0, "convergence")
+        .logarithmic(true)
+        .suffix(" m");
     scene.auto_convergence &= !ui.add(convergence).changed();
     ui.horizontal(|ui| {
         ui.checkbox(&mut scene.auto_convergence, "auto convergence");
         ui.checkbox(&mut scene.rig.toe_in, "toe-in");
     });
     ui.horizontal(|ui| {
-        let (mut is_known, mut width) = (scene.screen_width.is_some(), scene.screen_width.unwrap_or(0.6));
+        let (mut is_known, mut width) =
+            (scene.screen_width.is_some(), scene.screen_width.unwrap_or(0.6));
         ui.checkbox(&mut is_known, "limit to a screen of");
-        ui.add_enabled(is_known, DragValue::new(&mut width).range(0.01..=100.0).speed(0.01).suffix(" m"));
+        ui.add_enabled(
+            is_known,
+            DragValue::new(&mut width).range(0.01..=100.0).speed(0.01).suffix(" m"),
+        );
         scene.screen_width = is_known.then_some(width);
     });
 }
 
 fn film(ui: &mut Ui, scene: &mut Scene, view: &mut View) {
     for canvas in scene.canvases.iter_mut().take(8) {
-        let offset = slider(&mut canvas.offset, -0.15..=0.15, "offset").custom_formatter(|value, _| format!("{value:+.4}"));
+        let offset = slider(&mut canvas.offset, -0.15..=0.15, "offset")
+            .custom_formatter(|value, _| format!("{value:+.4}"));
         canvas.auto_offset &= !ui.add(offset).changed();
         ui.horizontal(|ui| {
             ui.checkbox(&mut canvas.auto_offset, "auto offset");
@@ -127,7 +158,9 @@ fn film(ui: &mut Ui, scene: &mut Scene, view: &mut View) {
             toggle(ui, "wireframe", &mut canvas.surface, [Surface::Textured, Surface::Wireframe]);
         });
     }
-    if let Some((_, video)) = scene.videos_mut().into_iter().min_by_key(|(name, _)| *name != Scene::INPUT) {
+    if let Some((_, video)) =
+        scene.videos_mut().into_iter().min_by_key(|(name, _)| *name != Scene::INPUT)
+    {
         let mut scale = video.depth_scale.unwrap_or(1.0);
         if ui.add(slider(&mut scale, 0.0..=2.0, "depth scale")).changed() {
             (video.depth_scale, video.auto_depth_scale) = (Some(scale), false);

@@ -25,7 +25,8 @@ impl Timings {
         let times = [stats.record, stats.gpu(), frame].map(|time| time.as_secs_f32() * 1000.0);
         match self.rows.iter_mut().find(|row| row.0 == technique) {
             Some((_, smoothed, draws)) => {
-                *smoothed = std::array::from_fn(|at| smoothed[at] + (times[at] - smoothed[at]) * SMOOTHING);
+                *smoothed =
+                    std::array::from_fn(|at| smoothed[at] + (times[at] - smoothed[at]) * SMOOTHING);
                 *draws = stats.draws;
             }
             None => self.rows.push((technique, times, stats.draws)),
@@ -34,10 +35,16 @@ impl Timings {
 
     pub(super) fn show(&self, ui: &mut egui::Ui) {
         egui::Grid::new("timings").min_col_width(34.0).show(ui, |ui| {
-            ["ms", "CPU", "GPU", "frame", "draws"].into_iter().for_each(|heading| drop(ui.weak(heading)));
+            ["ms", "CPU", "GPU", "frame", "draws"]
+                .into_iter()
+                .for_each(|heading| drop(ui.weak(heading)));
             for (technique, times, draws) in &self.rows {
                 ui.end_row();
-                if *technique == self.run.0 { ui.strong(technique.name()) } else { ui.weak(technique.name()) };
+                if *technique == self.run.0 {
+                    ui.strong(technique.name())
+                } else {
+                    ui.weak(technique.name())
+                };
                 times.iter().for_each(|time| drop(ui.label(format!("{time:.2}"))));
                 ui.label(draws.to_string());
             }

@@ -56,7 +56,10 @@ impl View {
     }
 
     pub(super) fn notice(&self) -> Option<&str> {
-        self.notice.as_ref().filter(|(_, since)| since.elapsed() < NOTICE_TIME).map(|(text, _)| text.as_str())
+        self.notice
+            .as_ref()
+            .filter(|(_, since)| since.elapsed() < NOTICE_TIME)
+            .map(|(text, _)| text.as_str())
     }
 }
 

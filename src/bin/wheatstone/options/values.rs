@@ -21,7 +21,8 @@ where
 pub fn within(range: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String> + Clone {
     move |text| {
         let number = text.parse().ok().filter(|number| range.contains(number));
-        number.ok_or_else(|| format!("it must be a number from {} to {}", range.start(), range.end()))
+        number
+            .ok_or_else(|| format!("it must be a number from {} to {}", range.start(), range.end()))
     }
 }
 
@@ -41,7 +42,9 @@ impl Choice {
     }
 }
 
-pub fn auto_or_within(range: RangeInclusive<f32>) -> impl Fn(&str) -> Result<Choice, String> + Clone {
+pub fn auto_or_within(
+    range: RangeInclusive<f32>,
+) -> impl Fn(&str) -> Result<Choice, String> + Clone {
     let number = within(range);
     move |text| match text {
         "auto" => Ok(Choice::Auto),

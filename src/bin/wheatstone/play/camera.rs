@@ -27,7 +27,8 @@ pub fn orbit(scene: &mut Scene, drag: Vec2) {
 }
 
 pub fn look_around(scene: &mut Scene, drag: Vec2) {
-    scene.camera.look_at = scene.camera.position + turned(&scene.camera, drag) * scene.rig.convergence;
+    scene.camera.look_at =
+        scene.camera.position + turned(&scene.camera, drag) * scene.rig.convergence;
 }
 
 /// Moves along the camera's own axes, in convergence distances.
@@ -40,7 +41,13 @@ pub fn slide(scene: &mut Scene, along: Vec3) {
 pub fn fly(context: &Context, scene: &mut Scene, seconds: f32) {
     let along = context.input(|input| {
         let axis = |less, more| f32::from(input.key_down(more)) - f32::from(input.key_down(less));
-        let speed = if input.modifiers.command { 0.0 } else if input.modifiers.shift { 3.0 } else { 1.0 };
+        let speed = if input.modifiers.command {
+            0.0
+        } else if input.modifiers.shift {
+            3.0
+        } else {
+            1.0
+        };
         Vec3::new(axis(Key::A, Key::D), axis(Key::Q, Key::E), axis(Key::W, Key::S)) * speed
     });
     slide(scene, along * FLYING_SPEED * seconds.min(0.25));

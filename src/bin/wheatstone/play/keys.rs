@@ -45,11 +45,23 @@ pub fn handle(context: &Context, subject: &mut Subject) -> Option<Request> {
     let mut request = None;
     for event in context.input(|input| input.events.clone()) {
         match event {
-            Event::Key { key: Key::F | Key::F11, pressed: true, repeat: false, .. } => request = Some(Request::Fullscreen),
-            Event::Key { key: Key::Escape, pressed: true, repeat: false, .. } => request = Some(Request::Leave),
-            Event::Key { key: Key::S, pressed: true, repeat: false, modifiers: Modifiers { command: true, .. }, .. } => subject.view.asks_to_save = true,
+            Event::Key { key: Key::F | Key::F11, pressed: true, repeat: false, .. } => {
+                request = Some(Request::Fullscreen)
+            }
+            Event::Key { key: Key::Escape, pressed: true, repeat: false, .. } => {
+                request = Some(Request::Leave)
+            }
+            Event::Key {
+                key: Key::S,
+                pressed: true,
+                repeat: false,
+                modifiers: Modifiers { command: true, .. },
+                ..
+            } => subject.view.asks_to_save = true,
             Event::Key { key, pressed: true, modifiers, .. } if !modifiers.command => {
-                let said = playback(key, subject).or_else(|| output(key, modifiers.shift, subject)).or_else(|| stereo(key, subject));
+                let said = playback(key, subject)
+                    .or_else(|| output(key, modifiers.shift, subject))
+                    .or_else(|| stereo(key, subject));
                 said.into_iter().for_each(|said| subject.view.notify(said));
             }
             _ => {}
@@ -65,7 +77,9 @@ fn playback(key: Key, Subject { transport, .. }: &mut Subject) -> Option<String>
         Key::Period => transport.step_frames += 1,
         Key::ArrowLeft | Key::ArrowRight => {
             let from = transport.seek_to.unwrap_or(transport.time);
-            let time = (from + sign(key == Key::ArrowRight) as f64 * SEEK_SECONDS).min(transport.duration?).max(0.0);
+            let time = (from + sign(key == Key::ArrowRight) as f64 * SEEK_SECONDS)
+                .min(transport.duration?)
+                .max(0.0);
             transport.seek_to = Some(time);
             return Some(format!("at {time:.0} s"));
         }
@@ -110,11 +124,14 @@ fn stereo(key: Key, Subject { stage, .. }: &mut Subject) -> Option<String> {
     let rig = &mut scene.rig;
     Some(match key {
         Key::Num1 | Key::Num2 => {
-            rig.interaxial = (rig.interaxial + sign(key == Key::Num2) * (rig.interaxial / 16.0).max(0.002)).clamp(0.0, 1000.0);
+            rig.interaxial = (rig.interaxial
+                + sign(key == Key::Num2) * (rig.interaxial / 16.0).max(0.002))
+            .clamp(0.0, 1000.0);
             format!("interaxial {:.3} m", rig.interaxial)
         }
         Key::Num3 | Key::Num4 => {
-            rig.convergence = (rig.convergence * 1.08f32.powf(sign(key == Key::Num4))).clamp(0.01, 100_000.0);
+            rig.convergence =
+                (rig.convergence * 1.08f32.powf(sign(key == Key::Num4))).clamp(0.01, 100_000.0);
             scene.auto_convergence = false;
             format!("convergence {:.2} m", rig.convergence)
         }
@@ -124,7 +141,14 @@ fn stereo(key: Key, Subject { stage, .. }: &mut Subject) -> Option<String> {
             (scene.camera, scene.rig) = (stage.file.scene().camera, stage.file.scene().rig);
             "reset".into()
         }
-        _ => return scene.canvases.iter_mut().rev().filter_map(|canvas| film(key, canvas)).fold(None, |_, said| Some(said)),
+        _ => {
+            return scene
+                .canvases
+                .iter_mut()
+                .rev()
+                .filter_map(|canvas| film(key, canvas))
+                .fold(None, |_, said| Some(said));
+        }
     })
 }
 
@@ -159,7 +183,12 @@ fn switch(name: &str, value: &mut bool) -> String {
     format!("{name} {}", if *value { "on" } else { "off" })
 }
 
-fn cycle<T: Copy + PartialEq + Display>(name: &str, value: &mut T, all: &[T], backward: bool) -> String {
+fn cycle<T: Copy + PartialEq + Display>(
+    name: &str,
+    value: &mut T,
+    all: &[T],
+    backward: bool,
+) -> String {
     let index = all.iter().position(|option| option == value).unwrap_or(0);
     *value = all[(index + if backward { all.len() - 1 } else { 1 }) % all.len()];
     format!("{name} {value}")

@@ -63,7 +63,9 @@ pub struct PlayArgs {
 pub fn run(args: PlayArgs) -> Result<()> {
     let interrupted = crate::interrupt::on_ctrl_c()?;
     let session = Session::open(args)?;
-    let events = EventLoop::new().ok().context("there is no display to open a window on; `wheatstone render` writes a file instead")?;
+    let events = EventLoop::new().ok().context(
+        "there is no display to open a window on; `wheatstone render` writes a file instead",
+    )?;
     let mut app = App { session, window: None, interrupted, result: Ok(()) };
     events.run_app(&mut app)?;
     app.result
@@ -89,7 +91,8 @@ impl App {
 impl ApplicationHandler for App {
     fn resumed(&mut self, events: &ActiveEventLoop) {
         if self.window.is_none() {
-            let opened = Window::open(events, &self.session.args).map(|window| self.window = Some(window));
+            let opened =
+                Window::open(events, &self.session.args).map(|window| self.window = Some(window));
             self.check(events, opened);
         }
     }

@@ -33,18 +33,28 @@ impl Playback {
     /// Waits for files, so that a bad one fails before there is a window, and never for a stream.
     pub fn open(inputs: Vec<(String, Input)>, start: f64, muted: bool) -> Result<Self> {
         let open = |(name, input): (String, Input)| {
-            let mut player = if input.may_be_live() { Player::start(&input) } else { Player::open(&input)? };
+            let mut player =
+                if input.may_be_live() { Player::start(&input) } else { Player::open(&input)? };
             player.set_muted(muted);
             if start > 0.0 {
                 player.seek(start);
             }
             Ok(Deck { is_required: true, ..Deck::new(name, input, player) })
         };
-        Ok(Self { decks: inputs.into_iter().map(open).collect::<Result<_>>()?, paused: false, scene_time: start })
+        Ok(Self {
+            decks: inputs.into_iter().map(open).collect::<Result<_>>()?,
+            paused: false,
+            scene_time: start,
+        })
     }
 
     /// Keeps the players whose input is the same, and never waits for the others.
-    pub fn switch_to(&mut self, inputs: Vec<(String, Input)>, stage: &mut Stage, renderer: &mut Renderer) {
+    pub fn switch_to(
+        &mut self,
+        inputs: Vec<(String, Input)>,
+        stage: &mut Stage,
+        renderer: &mut Renderer,
+    ) {
         let mut earlier = std::mem::take(&mut self.decks);
         for (name, input) in inputs {
             let mut deck = match earlier.iter().position(|deck| deck.name == name) {
@@ -58,7 +68,14 @@ impl Playback {
         earlier.iter().for_each(|deck| stage.forget(renderer, &deck.name));
     }
 
-    pub fn update(&mut self, stage: &mut Stage, renderer: &mut Renderer, view: &mut View, aspect: f32, seconds: f32) -> Result<()> {
+    pub fn update(
+        &mut self,
+        stage: &mut Stage,
+        renderer: &mut Renderer,
+        view: &mut View,
+        aspect: f32,
+        seconds: f32,
+    ) -> Result<()> {
         if !self.paused && !self.awaits_a_file() {
             self.scene_time += f64::from(seconds);
         }
@@ -118,11 +135,17 @@ impl Playback {
     pub fn obey(&mut self, transport: &Transport) {
         self.paused = transport.paused || transport.step_frames != 0;
         let frame_rate = self.leader().and_then(Player::info).map_or(30.0, |info| info.frame_rate);
-        self.scene_time = transport.seek_to.unwrap_or(self.scene_time) + f64::from(transport.step_frames) / frame_rate;
+        self.scene_time = transport.seek_to.unwrap_or(self.scene_time)
+            + f64::from(transport.step_frames) / frame_rate;
         for Deck { player, .. } in &mut self.decks {
             if let Some(time) = transport.seek_to {
                 // A shorter video has looped by then.
-                player.seek(player.duration().filter(|&length| Some(length) != transport.duration).map_or(time, |length| time % length));
+                player.seek(
+                    player
+                        .duration()
+                        .filter(|&length| Some(length) != transport.duration)
+                        .map_or(time, |length| time % length),
+                );
             }
             if transport.step_frames != 0 {
                 player.step(transport.step_frames);
@@ -146,7 +169,15 @@ impl Playback {
 
 impl Deck {
     fn new(name: String, input: Input, player: Player) -> Self {
-        Self { name, input, player, successor: None, depth: DepthThread::start(), frame: None, is_required: false }
+        Self {
+            name,
+            input,
+            player,
+            successor: None,
+            depth: DepthThread::start(),
+            frame: None,
+            is_required: false,
+        }
     }
 
     fn show_again(&mut self) {

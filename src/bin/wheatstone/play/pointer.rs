@@ -32,13 +32,21 @@ pub struct Pointer {
 impl Pointer {
     pub fn new(scene: &Scene) -> Self {
         let is_plain_player = scene.canvases.iter().any(|canvas| canvas.fit_view);
-        Self { marquee: None, cursor_until: 0.0, offer_until: if is_plain_player { 0.0 } else { GREETING_SECONDS } }
+        Self {
+            marquee: None,
+            cursor_until: 0.0,
+            offer_until: if is_plain_player { 0.0 } else { GREETING_SECONDS },
+        }
     }
 
     /// Returns the cursor to draw.
     pub fn handle(&mut self, ui: &mut Ui, subject: &mut Subject) -> Option<Floating> {
         let context = ui.ctx().clone();
-        let scene = ui.interact(context.content_rect(), "scene".into(), Sense::CLICK | Sense::DRAG);
+        let scene = ui.interact(
+            context.content_rect(),
+            egui::Id::unique("scene"),
+            Sense::CLICK | Sense::DRAG,
+        );
         self.drag(ui, &scene, subject);
         if let Some(at) = scene.interact_pointer_pos().filter(|_| scene.clicked()) {
             click(subject, to_screen(&context, at));
@@ -48,26 +56,44 @@ impl Pointer {
             camera::slide(&mut subject.stage.scene, Vec3::NEG_Z * wheel / 1000.0);
         }
 
-        let (now, at, is_active) = context.input(|input| (input.time, input.pointer.hover_pos(), input.pointer.delta() != egui::Vec2::ZERO || input.pointer.any_down()));
+        let (now, at, is_active) = context.input(|input| {
+            (
+                input.time,
+                input.pointer.hover_pos(),
+                input.pointer.delta() != egui::Vec2::ZERO || input.pointer.any_down(),
+            )
+        });
         if is_active || subject.view.panel_is_open {
             self.cursor_until = now + CURSOR_SECONDS;
         }
         subject.view.offers_panel = now < self.cursor_until.max(self.offer_until);
         let is_over_scene = scene.hovered() && self.marquee.is_none();
-        at.filter(|_| now < self.cursor_until).map(|at| Floating::cursor(&context, subject, at, is_over_scene))
+        at.filter(|_| now < self.cursor_until)
+            .map(|at| Floating::cursor(&context, subject, at, is_over_scene))
     }
 
     fn drag(&mut self, ui: &Ui, response: &Response, subject: &mut Subject) {
         let context = ui.ctx();
         if response.drag_started_by(PointerButton::Primary) {
-            self.marquee = context.input(|input| input.pointer.press_origin().filter(|_| input.modifiers.shift)).map(|from| [from; 2]);
+            self.marquee = context
+                .input(|input| input.pointer.press_origin().filter(|_| input.modifiers.shift))
+                .map(|from| [from; 2]);
         }
         let drag = response.drag_delta() / context.content_rect().height();
         let (drag, scene) = (Vec2::new(drag.x, drag.y), &mut subject.stage.scene);
         if let Some([from, to]) = &mut self.marquee {
             *to = response.interact_pointer_pos().unwrap_or(*to);
-            ui.painter().rect(Rect::from_two_pos(*from, *to), 0.0, Color32::from_white_alpha(8), (1.5, Color32::WHITE), StrokeKind::Middle);
-            subject.view.selection = subject.stage.snapshot(subject.aspect, subject.time).select(to_screen(context, *from), to_screen(context, *to));
+            ui.painter().rect(
+                Rect::from_two_pos(*from, *to),
+                0.0,
+                Color32::from_white_alpha(8),
+                (1.5, Color32::WHITE),
+                StrokeKind::Middle,
+            );
+            subject.view.selection = subject
+                .stage
+                .snapshot(subject.aspect, subject.time)
+                .select(to_screen(context, *from), to_screen(context, *to));
             if !response.dragged() {
                 self.marquee = None;
                 subject.view.notify(format!("{} selected", subject.view.selection.len()));

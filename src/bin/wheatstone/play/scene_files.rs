@@ -25,7 +25,13 @@ pub struct Watcher {
 
 impl Watcher {
     pub fn new(files: &[PathBuf]) -> Self {
-        Self { error: None, files: files.into(), stamps: stamps(files), is_changing: false, last_look: Instant::now() }
+        Self {
+            error: None,
+            files: files.into(),
+            stamps: stamps(files),
+            is_changing: false,
+            last_look: Instant::now(),
+        }
     }
 
     /// Whether a file has changed and then stayed the same for one look. An editor empties a file
@@ -74,7 +80,10 @@ pub fn is_scene(path: &Path) -> bool {
 }
 
 pub fn unused_name() -> String {
-    (1..).map(|number| format!("scene-{number}.toml")).find(|name| !Path::new(name).exists()).unwrap_or_default()
+    (1..)
+        .map(|number| format!("scene-{number}.toml"))
+        .find(|name| !Path::new(name).exists())
+        .unwrap_or_default()
 }
 
 /// Saves to the view's path, and says how that went.
@@ -90,7 +99,11 @@ pub fn save(stage: &Stage, view: &mut View) {
 
 fn write(stage: &Stage, path: &Path) -> Result<PathBuf> {
     let is_own = |own: &PathBuf| own.canonicalize().ok() == path.canonicalize().ok();
-    ensure!(!path.exists() || stage.file.dependencies().first().is_some_and(is_own), "{path:?} exists, and will not be overwritten");
-    OutputFile::check(path, stage.file.dependencies().iter().skip(1))?.write_text(&stage.file.text_with(&stage.scene, path)?)?;
+    ensure!(
+        !path.exists() || stage.file.dependencies().first().is_some_and(is_own),
+        "{path:?} exists, and will not be overwritten"
+    );
+    OutputFile::check(path, stage.file.dependencies().iter().skip(1))?
+        .write_text(&stage.file.text_with(&stage.scene, path)?)?;
     Ok(std::path::absolute(path)?)
 }

@@ -54,7 +54,9 @@ impl Session {
 
     pub fn is_over(&self) -> bool {
         let PlayArgs { frames, duration, .. } = self.args;
-        self.quit || frames.is_some_and(|most| self.frames >= most) || duration.is_some_and(|most| self.started.elapsed().as_secs_f64() >= most)
+        self.quit
+            || frames.is_some_and(|most| self.frames >= most)
+            || duration.is_some_and(|most| self.started.elapsed().as_secs_f64() >= most)
     }
 
     pub fn frame(&mut self, window: &mut Window) -> Result<()> {
@@ -62,7 +64,13 @@ impl Session {
         let seconds = elapsed.as_secs_f32();
         self.take_up_files(window);
         let aspect = stage::aspect_of(self.view.output.mode.eye_size(window.size()));
-        self.playback.update(&mut self.stage, &mut window.renderer, &mut self.view, aspect, seconds)?;
+        self.playback.update(
+            &mut self.stage,
+            &mut window.renderer,
+            &mut self.view,
+            aspect,
+            seconds,
+        )?;
         let time = self.playback.scene_time();
         self.stage.calibrate(aspect, time, seconds);
 
@@ -71,8 +79,15 @@ impl Session {
         if let Some(error) = window.renderer.shader_error() {
             self.view.problem = Some(error.into());
         }
-        let (input, mut transport, mut request) = (window.take_input(self.view.output.mode), self.playback.transport(), None);
-        let mut subject = Subject { stage: &mut self.stage, view: &mut self.view, transport: &mut transport, aspect, time };
+        let (input, mut transport, mut request) =
+            (window.take_input(self.view.output.mode), self.playback.transport(), None);
+        let mut subject = Subject {
+            stage: &mut self.stage,
+            view: &mut self.view,
+            transport: &mut transport,
+            aspect,
+            time,
+        };
         let overlay = window.hud.run(input, &mut subject, |ui, subject| {
             if !ui.ctx().egui_wants_keyboard_input() {
                 request = request.or(keys::handle(ui.ctx(), subject));
@@ -84,14 +99,23 @@ impl Session {
         self.carry_out(request, window);
 
         let view = &mut self.view;
-        let shot = Shot::new(&self.stage.scene).at(time).technique(view.technique).inspect(view.inspect).overlay(&overlay);
+        let shot = Shot::new(&self.stage.scene)
+            .at(time)
+            .technique(view.technique)
+            .inspect(view.inspect)
+            .overlay(&overlay);
         if window.present(&shot, view.output)? && !self.playback.awaits_a_file() {
             self.frames += 1;
         }
         if let Some(stats) = window.renderer.stats() {
             view.timings.add(view.technique, stats, elapsed);
         }
-        window.set_title(format!("Wheatstone: {}{}, {}", self.playback.title(), view.output.mode, view.technique));
+        window.set_title(format!(
+            "Wheatstone: {}{}, {}",
+            self.playback.title(),
+            view.output.mode,
+            view.technique
+        ));
         Ok(())
     }
 
@@ -117,10 +141,12 @@ impl Session {
 
     /// Plays what was dropped on the window, and reloads a scene that was saved.
     fn take_up_files(&mut self, window: &mut Window) {
-        let (scenes, mut videos): (Vec<_>, Vec<_>) = self.dropped.drain(..).partition(|path| scene_files::is_scene(path));
+        let (scenes, mut videos): (Vec<_>, Vec<_>) =
+            self.dropped.drain(..).partition(|path| scene_files::is_scene(path));
         let mut args = self.args.scene.clone();
         args.scene = scenes.last().unwrap_or(&args.scene).clone();
-        let reloaded = (!scenes.is_empty() || self.watcher.has_changed()) && self.watcher.reload(&mut self.stage, &args);
+        let reloaded = (!scenes.is_empty() || self.watcher.has_changed())
+            && self.watcher.reload(&mut self.stage, &args);
         if reloaded {
             self.args.scene = args;
             self.view.selection.clear();
@@ -130,10 +156,15 @@ impl Session {
             // Two at once are a pair, and "left" sorts before "right".
             videos.sort();
             self.args.input = crate::input::InputArgs::default();
-            (self.args.input.input, self.args.input.right) = (videos.first().cloned(), videos.get(1).cloned());
+            (self.args.input.input, self.args.input.right) =
+                (videos.first().cloned(), videos.get(1).cloned());
         }
         if reloaded || !videos.is_empty() {
-            self.playback.switch_to(self.stage.inputs(&self.args.input), &mut self.stage, &mut window.renderer);
+            self.playback.switch_to(
+                self.stage.inputs(&self.args.input),
+                &mut self.stage,
+                &mut window.renderer,
+            );
         }
     }
 }

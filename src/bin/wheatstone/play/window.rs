@@ -34,7 +34,10 @@ pub struct Window {
 
 impl Window {
     pub fn open(events: &ActiveEventLoop, args: &PlayArgs) -> Result<Self> {
-        let size = args.picture.size.map_or(OutputArgs::DEFAULT_SIZE, |eye| args.picture.output().mode.output_size(eye));
+        let size = args
+            .picture
+            .size
+            .map_or(OutputArgs::DEFAULT_SIZE, |eye| args.picture.output().mode.output_size(eye));
         // The window system's sizes have 16 bits. The device's own limit is met when drawing.
         let size = size.min(UVec2::splat(i16::MAX as u32));
         let attributes = winit::window::Window::default_attributes()
@@ -46,9 +49,25 @@ impl Window {
         system.set_cursor_visible(false);
         let (gpu, surface) = Gpu::for_window(&args.gpu.options(), system.clone())?;
         let hud = Hud::new();
-        let input = egui_winit::State::new(hud.context.clone(), egui::ViewportId::ROOT, &system, None, None, None);
+        let input = egui_winit::State::new(
+            hud.context.clone(),
+            egui::ViewportId::ROOT,
+            &system,
+            None,
+            None,
+            None,
+        );
         let renderer = Renderer::new(&gpu, &args.gpu.settings())?;
-        let window = Self { renderer, hud, surface, gpu, input, system, title: String::new(), next_frame: Instant::now() };
+        let window = Self {
+            renderer,
+            hud,
+            surface,
+            gpu,
+            input,
+            system,
+            title: String::new(),
+            next_frame: Instant::now(),
+        };
         #[cfg(feature = "hot-reload")]
         let window = window.watching(args.watch_shaders.as_deref())?;
         Ok(window)
@@ -100,10 +119,17 @@ impl Window {
     pub fn present(&mut self, shot: &Shot, mut output: Output) -> Result<bool> {
         let started = Instant::now();
         // Wayland does not say where a window is. In full screen it does not matter.
-        if let (Ok(corner), Some(monitor)) = (self.system.inner_position(), self.system.current_monitor()) {
-            output.origin = IVec2::new(corner.x - monitor.position().x, corner.y - monitor.position().y);
+        if let (Ok(corner), Some(monitor)) =
+            (self.system.inner_position(), self.system.current_monitor())
+        {
+            output.origin =
+                IVec2::new(corner.x - monitor.position().x, corner.y - monitor.position().y);
         }
-        self.surface.resize(if self.system.is_minimized() == Some(true) { UVec2::ZERO } else { self.size() });
+        self.surface.resize(if self.system.is_minimized() == Some(true) {
+            UVec2::ZERO
+        } else {
+            self.size()
+        });
         let presented = self.renderer.present(&mut self.surface, shot, &output)?;
         self.next_frame = started + if presented { SHORTEST_FRAME } else { WHILE_HIDDEN };
         Ok(presented)

@@ -63,7 +63,11 @@ impl Analyser {
         }
         let seconds = step.clamp(0.0, LONGEST_STEP) as f32;
         let planes = planes(frame, wants.flipped);
-        let alignment = if wants.align { self.alignment.update(&planes, seconds) } else { Alignment::default() };
+        let alignment = if wants.align {
+            self.alignment.update(&planes, seconds)
+        } else {
+            Alignment::default()
+        };
         let planes = planes.with_alignment(alignment);
         let depth = match frame.depth() {
             Some(map) => self.tracker.track_map(&planes, &map, wants.range),

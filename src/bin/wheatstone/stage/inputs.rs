@@ -30,7 +30,11 @@ pub fn built_in_clip() -> Input {
 }
 
 fn of_source(video: &VideoSource) -> Input {
-    let mut input = video.path.as_ref().map_or_else(built_in_clip, Input::file).with_swapped_eyes(video.swap_eyes);
+    let mut input = video
+        .path
+        .as_ref()
+        .map_or_else(built_in_clip, Input::file)
+        .with_swapped_eyes(video.swap_eyes);
     if let Some(right) = &video.right {
         input = input.with_right(Input::file(right));
     }

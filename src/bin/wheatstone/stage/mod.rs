@@ -50,7 +50,14 @@ impl Stage {
         let file = SceneFile::open(&args.scene)?;
         let mut scene = file.scene().clone();
         args.apply(&mut scene);
-        Ok(Self { scene, file, shown: BTreeMap::new(), offsets: Vec::new(), convergence: AutoConvergence::default(), focus: None })
+        Ok(Self {
+            scene,
+            file,
+            shown: BTreeMap::new(),
+            offsets: Vec::new(),
+            convergence: AutoConvergence::default(),
+            focus: None,
+        })
     }
 
     /// What to open for each video source, by its name. The main one comes first.
@@ -65,7 +72,13 @@ impl Stage {
     }
 
     /// Uploads a source's new frame. `input` names it in errors.
-    pub fn show(&mut self, renderer: &mut Renderer, name: &str, input: &Input, frame: &Frame) -> Result<()> {
+    pub fn show(
+        &mut self,
+        renderer: &mut Renderer,
+        name: &str,
+        input: &Input,
+        frame: &Frame,
+    ) -> Result<()> {
         let shown = self.shown.entry(name.into()).or_default();
         let planes = analysis::planes(frame, shown.flipped).with_alignment(shown.alignment);
         shown.aspect = Some(planes.aspect());
@@ -74,7 +87,12 @@ impl Stage {
 
     /// Takes in what was found in a source's frame. Returns whether its alignment has changed,
     /// which counts from the next `show`.
-    pub fn learn(&mut self, renderer: &mut Renderer, name: &str, findings: Findings) -> Result<bool> {
+    pub fn learn(
+        &mut self,
+        renderer: &mut Renderer,
+        name: &str,
+        findings: Findings,
+    ) -> Result<bool> {
         let Findings { alignment, depth, maps } = findings;
         renderer.upload_depth(name, maps.as_ref())?;
         let shown = self.shown.entry(name.into()).or_default();
@@ -85,7 +103,11 @@ impl Stage {
     /// Exchanges a source's eyes, from its next `show` on.
     pub fn flip(&mut self, name: &str) {
         self.shown.entry(name.into()).or_default().flipped ^= true;
-        self.scene.videos_mut().into_iter().filter(|(found, _)| *found == name).for_each(|(_, video)| video.swap_eyes ^= true);
+        self.scene
+            .videos_mut()
+            .into_iter()
+            .filter(|(found, _)| *found == name)
+            .for_each(|(_, video)| video.swap_eyes ^= true);
     }
 
     pub fn forget(&mut self, renderer: &mut Renderer, name: &str) {
@@ -103,7 +125,8 @@ impl Stage {
             for canvas in scene.canvases.iter().filter(|canvas| canvas.source == name) {
                 wants.depth |= canvas.auto_offset;
                 wants.maps |= canvas.occlusion == Occlusion::Depth;
-                least_limit = least_limit.min(parallax_limit(scene, canvas, aspect, picture_aspect));
+                least_limit =
+                    least_limit.min(parallax_limit(scene, canvas, aspect, picture_aspect));
             }
         });
         match self.scene.videos_mut().into_iter().find(|(found, _)| *found == name) {
@@ -123,7 +146,8 @@ impl Stage {
             && let canvas = &mut self.scene.canvases[index]
             && let Some(Shown { depth: Some(depth), .. }) = self.shown.get(&canvas.source)
         {
-            (canvas.offset, canvas.auto_offset, self.focus) = (depth.offset_at(Eye::Left, position), false, None);
+            (canvas.offset, canvas.auto_offset, self.focus) =
+                (depth.offset_at(Eye::Left, position), false, None);
             log::info!("offset {:+.4}", canvas.offset);
         }
         let mut count = 0;
@@ -132,11 +156,15 @@ impl Stage {
                 count += 1;
                 self.offsets.resize_with(count.max(self.offsets.len()), AutoOffset::default);
                 let canvas = &scene.canvases[index];
-                let Some(Shown { aspect: Some(picture_aspect), depth: Some(depth), .. }) = self.shown.get(&canvas.source).filter(|_| canvas.auto_offset) else {
+                let Some(Shown { aspect: Some(picture_aspect), depth: Some(depth), .. }) =
+                    self.shown.get(&canvas.source).filter(|_| canvas.auto_offset)
+                else {
                     continue;
                 };
-                let (crop, limit) = (canvas.crop, parallax_limit(scene, canvas, aspect, *picture_aspect));
-                scene.canvases[index].offset = self.offsets[count - 1].update(depth, crop.origin, crop.size, limit, seconds);
+                let (crop, limit) =
+                    (canvas.crop, parallax_limit(scene, canvas, aspect, *picture_aspect));
+                scene.canvases[index].offset =
+                    self.offsets[count - 1].update(depth, crop.origin, crop.size, limit, seconds);
             }
         });
     }
@@ -148,9 +176,11 @@ impl Stage {
     }
 
     pub fn snapshot(&self, aspect: f32, time: f64) -> Snapshot<'_> {
-        self.shown.iter().fold(self.scene.snapshot(aspect, time), |snapshot, (name, shown)| match shown.aspect {
-            Some(aspect) => snapshot.with_video(name, aspect, shown.maps.as_ref()),
-            None => snapshot,
+        self.shown.iter().fold(self.scene.snapshot(aspect, time), |snapshot, (name, shown)| {
+            match shown.aspect {
+                Some(aspect) => snapshot.with_video(name, aspect, shown.maps.as_ref()),
+                None => snapshot,
+            }
         })
     }
 
@@ -168,7 +198,8 @@ impl Stage {
 /// Why `technique` cannot draw all of `scene` as it is meant to look, if it cannot.
 pub fn shortfall(technique: Technique, scene: &Scene) -> Option<&'static str> {
     let has_depth = scene.canvases.iter().any(|canvas| canvas.occlusion == Occlusion::Depth);
-    (is_msvr(technique) && has_depth).then_some("MSVR handles flat canvases only, so nothing enters the film")
+    (is_msvr(technique) && has_depth)
+        .then_some("MSVR handles flat canvases only, so nothing enters the film")
 }
 
 pub fn is_msvr(technique: Technique) -> bool {

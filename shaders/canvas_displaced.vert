@@ -1,0 +1,18 @@
+#version 450
+
+#include "lib/canvas_vertex.glsl"
+
+// Two images of a point, p apart on the canvas, are seen where the eyes' rays through them meet.
+// That has nearness 1 - p * this, which head-on is 1 - p / interaxial.
+float nearness_per_parallax() {
+    vec3 baseline = view.eyes[1].position - view.eyes[0].position;
+    vec3 ray = on_canvas() - view.eyes[1 - EYE].position;
+    vec3 across = cross(baseline, ray);
+    return dot(cross(canvas.picture_width, ray), across) / max(dot(across, across), 1e-12);
+}
+
+void main() {
+    float parallax = textureLod(depth_map, vec3(on_picture(), EYE), 0.0).x;
+    float rate = nearness_per_parallax();
+    emit_vertex(nearness(parallax, rate), rate);
+}
