@@ -95,7 +95,7 @@ fn a_saved_scene_is_reloaded_and_a_broken_one_leaves_the_last_good_one() {
     let save = |text: &str| std::fs::write(display.folder.path().join("scene.toml"), text).unwrap();
     display.wait_to_see("a red box", SIZE, |screen| screen.at(170, 60) == RED);
     save(&one_box("#00ff00").replace("unlit", "unlti"));
-    display.wait_to_read("scene.toml:9");
+    display.wait_to_read("scene.toml, line 9");
     assert!(!display.screenshot(SIZE).matching(near(RED, 0)).is_empty());
     save(&one_box("#00ff00"));
     display.wait_to_see("a green box", SIZE, |screen| screen.at(170, 60) == GREEN);

@@ -1,5 +1,7 @@
 //! The commands, and their help.
 
+use clap::{CommandFactory, FromArgMatches};
+
 use crate::devices::DevicesArgs;
 use crate::export::RenderArgs;
 use crate::play::PlayArgs;
@@ -33,6 +35,20 @@ pub struct Cli {
     pub command: Option<Command>,
     #[command(flatten)]
     pub play: PlayArgs,
+}
+
+impl Cli {
+    /// Ends the program on wrong usage. A negative number is a value, never an option.
+    pub fn from_arguments() -> Self {
+        let signed = |command: clap::Command| {
+            command.mut_args(|arg| {
+                let takes_values = arg.get_action().takes_values();
+                arg.allow_negative_numbers(takes_values)
+            })
+        };
+        let matches = signed(Self::command()).mut_subcommands(signed).get_matches();
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    }
 }
 
 #[derive(clap::Subcommand)]

@@ -17,13 +17,13 @@ use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use cli::{Cli, Command};
 use options::WrongUsage;
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::from_arguments();
     start_logging();
     let Err(error) = run(cli.command.unwrap_or(Command::Play(cli.play))) else {
         return ExitCode::SUCCESS;
