@@ -1,9 +1,12 @@
-//! Depth estimation, against painted scenes whose depth is known exactly.
+//! Depth estimation, against painted and rendered scenes whose depth is known exactly.
 
 mod calibration;
 mod cameras;
 mod formats;
 mod matcher;
+mod occlusion;
 mod painted;
+#[path = "../support/mod.rs"]
+mod support;
 mod synthesis;
 mod tracker;

@@ -10,7 +10,7 @@ use crate::depth::statistics::median;
 use crate::frame::{DepthFrame, DepthTexel};
 use crate::stereo::Eye;
 
-const LARGEST_SCALE: f32 = 8.0;
+const LARGEST_SCALE: f32 = 10.0;
 
 /// Parallax in picture widths, row by row.
 #[derive(Debug, PartialEq)]
@@ -42,7 +42,7 @@ impl Depth {
         self.is_cut
     }
 
-    /// Sets what the filmed parallax is multiplied by, from 0 to 8. At 1 a stereo frame is shown
+    /// Sets what the filmed parallax is multiplied by, from 0 to 10. At 1 a stereo frame is shown
     /// as filmed; otherwise its eyes are synthesised. Not a number counts as 1.
     pub fn with_scale(mut self, scale: f32) -> Self {
         self.scale = if scale.is_nan() { 1.0 } else { scale.clamp(0.0, LARGEST_SCALE) };
