@@ -2,6 +2,8 @@
 
 mod calibration;
 mod cameras;
+#[cfg(feature = "cli")]
+mod commands;
 mod formats;
 mod matcher;
 mod occlusion;

@@ -2,6 +2,7 @@
 
 use clap::{CommandFactory, FromArgMatches};
 
+use crate::depth::DepthArgs;
 use crate::devices::DevicesArgs;
 use crate::export::RenderArgs;
 use crate::play::PlayArgs;
@@ -60,6 +61,8 @@ pub enum Command {
     Render(RenderArgs),
     /// Say what an input is, which layout was chosen, and why
     Probe(ProbeArgs),
+    /// Write a stereo frame's disparity, as numbers or as a picture
+    Depth(DepthArgs),
     /// List the GPUs, and how well each does multiview
     Devices(DevicesArgs),
     /// Print a built-in scene, as the start of your own

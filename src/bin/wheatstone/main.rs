@@ -1,6 +1,8 @@
 //! The `wheatstone` program. It uses the library's public API and nothing else.
 
+mod analyze;
 mod cli;
+mod depth;
 mod devices;
 mod export;
 mod hud;
@@ -44,6 +46,7 @@ fn run(command: Command) -> Result<()> {
         Command::Play(args) => play::run(args),
         Command::Render(args) => export::run(&args),
         Command::Probe(args) => probe::run(args),
+        Command::Depth(args) => depth::run(&args),
         Command::Devices(args) => devices::run(&args),
         Command::Scene(args) => scene_text::run(&args),
         Command::Completions { shell } => {

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use wheatstone::media::{Info, Input, Video};
 use wheatstone::stereo::Layout;
 
+use crate::analyze::Survey;
 use crate::input::InputArgs;
 
 /// The arguments of `probe`.
@@ -16,6 +17,9 @@ use crate::input::InputArgs;
 pub struct ProbeArgs {
     #[command(flatten)]
     input: InputArgs,
+    /// Also measure the disparity range, how the cameras differ, and whether the eyes look swapped
+    #[arg(long)]
+    analyze: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -23,12 +27,18 @@ pub struct ProbeArgs {
 
 pub fn run(args: ProbeArgs) -> anyhow::Result<()> {
     let input = args.input.input().context("there is no input to probe")?;
-    let video = Video::open(&input)?;
+    let mut video = Video::open(&input)?;
+    let survey = args.analyze.then(|| Survey::of(&mut video)).transpose()?;
     let mut out = std::io::stdout().lock();
     if args.json {
-        writeln!(out, "{:#}", as_json(&input, video.info()))?;
+        let mut json = as_json(&input, video.info());
+        if let Some(survey) = survey {
+            json["analysis"] = survey.as_json();
+        }
+        writeln!(out, "{json:#}")?;
     } else {
-        for (label, text) in as_lines(&input, video.info()) {
+        let measured = survey.iter().flat_map(Survey::as_lines);
+        for (label, text) in as_lines(&input, video.info()).into_iter().chain(measured) {
             writeln!(out, "{label:<10}{text}")?;
         }
     }
