@@ -18,3 +18,8 @@ pub mod scene;
 pub mod stereo;
 
 pub use {ash, glam};
+
+/// Keeps the tutorial's code compiling.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/multiview.md")]
+struct Tutorial;

@@ -10,6 +10,7 @@ use std::ops::Range;
 use ash::vk;
 use glam::{UVec2, Vec3, Vec4, Vec4Swizzles};
 
+use super::Workaround;
 use super::constants::CLIP_WORKAROUND;
 use super::draw::{Draw, DrawRecorder};
 use super::eye_pass::{EyePass, Samples};
@@ -105,8 +106,8 @@ pub(super) enum Clipping {
 }
 
 impl Clipping {
-    pub(super) fn new(workaround: bool, views: &StereoViews) -> Self {
-        if !workaround {
+    pub(super) fn new(when: Workaround, multiview: bool, views: &StereoViews) -> Self {
+        if when == Workaround::Never || (when == Workaround::WhereNeeded && !multiview) {
             return Self::Harmless;
         }
         let planes = Eye::BOTH.map(|eye| {

@@ -52,7 +52,7 @@ pub use overlay::{OverlayMesh, OverlayVertex};
 pub use recorder::{EngineImage, EyeImage, OutputImage, Recorder};
 pub use renderer::Renderer;
 pub use resolve::Output;
-pub use settings::Settings;
+pub use settings::{Settings, Workaround};
 pub use shot::{Inspect, Shot, Technique};
 pub use stats::FrameStats;
 

@@ -47,7 +47,7 @@ impl<'a> Viewpoint<'a> {
         size: UVec2,
         kind: EyePassKind,
     ) -> Self {
-        let clipping = Clipping::new(resources.clip_workaround && kind.multiview, &views);
+        let clipping = Clipping::new(resources.clip_workaround, kind.multiview, &views);
         Self { scene, views, position: views.middle(), size, mirror_plane: None, clipping, kind }
     }
 

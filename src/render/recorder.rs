@@ -12,7 +12,9 @@ use super::eye_target::EyeTarget;
 use super::plan::Plan;
 use super::resolve::{OutputTarget, Resolve};
 use super::resources::Resources;
-use super::{FRAMES_IN_FLIGHT, FrameStats, MultiviewSupport, Output, Settings, Shot, Technique};
+use super::{
+    FRAMES_IN_FLIGHT, FrameStats, MultiviewSupport, Output, Settings, Shot, Technique, Workaround,
+};
 use crate::frame::{DepthFrame, StereoFrame};
 use crate::gpu::{Commands, Error, Gpu, ImageDesc, ImageRef, Result, Usage};
 
@@ -36,7 +38,7 @@ pub struct OutputImage(Arc<OutputTarget>);
 /// The renderer for an engine that has its own device and command buffers. It records, and never
 /// submits or waits, apart from one small probe when it is created.
 ///
-/// `docs/embedding.md` says what the engine owes it, and `examples/5_embed.rs` does all of that.
+/// `docs/embedding.md` says what the engine owes it, and `examples/5_embed` does all of that.
 pub struct Recorder {
     pub(super) resources: Resources,
     pub(super) support: MultiviewSupport,
@@ -61,9 +63,11 @@ impl Recorder {
     pub fn new(gpu: &Gpu, settings: &Settings) -> Result<Self> {
         let mut resources = Resources::new(&gpu.device, settings.samples(&gpu.device)?)?;
         let support = MultiviewSupport::probe(gpu)?;
-        let allowed = !settings.no_clip_workaround;
-        resources.clip_workaround = allowed && support == MultiviewSupport::NeedsWorkaround;
-        let falls_back = allowed && support == MultiviewSupport::Broken;
+        let when = settings.clip_workaround;
+        if when == Workaround::Always || support == MultiviewSupport::NeedsWorkaround {
+            resources.clip_workaround = when;
+        }
+        let falls_back = when != Workaround::Never && support == MultiviewSupport::Broken;
         if falls_back {
             log::warn!(
                 "{} draws multiview wrongly, so each eye gets a pass of its own",

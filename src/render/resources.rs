@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::Workaround;
 use super::arena::Arena;
 use super::assets::Assets;
 use super::eye_pass::Samples;
@@ -19,8 +20,8 @@ use crate::gpu::{Device, Filter, ImageDesc, Owned, Result};
 pub(super) struct Resources {
     pub device: Arc<Device>,
     pub samples: u32,
-    /// Whether multiview draws that may be clipped need an extra instance.
-    pub clip_workaround: bool,
+    /// Which passes give an extra instance to draws that may be clipped.
+    pub clip_workaround: Workaround,
     pub pipelines: Pipelines,
     pub assets: Assets,
     pub shapes: Arc<Shapes>,
@@ -37,7 +38,7 @@ impl Resources {
         Ok(Self {
             device: device.clone(),
             samples,
-            clip_workaround: false,
+            clip_workaround: Workaround::Never,
             pipelines: Pipelines::new(device)?,
             assets: Assets::default(),
             shapes: Arc::new(Shapes::new()),

@@ -2,11 +2,24 @@
 
 use crate::gpu::{Device, Error, Result};
 
+/// When to work round the fault that [`MultiviewSupport`](super::MultiviewSupport) tells of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Workaround {
+    /// In the multiview passes of a driver that has the fault.
+    #[default]
+    WhereNeeded,
+    /// Never, which shows the fault.
+    Never,
+    /// In every eye pass, which shows what it costs.
+    Always,
+}
+
 /// How to set a renderer up.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     msaa: Option<u32>,
-    pub(super) no_clip_workaround: bool,
+    pub(super) clip_workaround: Workaround,
 }
 
 impl Settings {
@@ -17,10 +30,9 @@ impl Settings {
         self
     }
 
-    /// Whether to work round a driver whose multiview is faulty, which is the default. Turning
-    /// this off shows the fault, and measures what the workaround costs.
-    pub fn clip_workaround(mut self, allowed: bool) -> Self {
-        self.no_clip_workaround = !allowed;
+    /// When to work round a driver whose multiview is faulty.
+    pub fn clip_workaround(mut self, when: Workaround) -> Self {
+        self.clip_workaround = when;
         self
     }
 

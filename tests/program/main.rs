@@ -1,6 +1,7 @@
 //! The `wheatstone` program, run as a user runs it.
 #![cfg(feature = "cli")]
 
+mod bench;
 mod commands;
 mod display;
 mod render;

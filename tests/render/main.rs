@@ -3,6 +3,7 @@
 mod canvas;
 mod color;
 mod effects;
+mod hot_reload;
 mod lifetime;
 mod lighting;
 mod materials;

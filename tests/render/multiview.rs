@@ -2,7 +2,7 @@
 
 use wheatstone::glam::{Quat, Vec2, Vec3, uvec2, vec2, vec3};
 use wheatstone::render::{
-    MultiviewSupport, OverlayMesh, OverlayVertex, Renderer, Settings, Shot, Technique,
+    MultiviewSupport, OverlayMesh, OverlayVertex, Renderer, Settings, Shot, Technique, Workaround,
 };
 use wheatstone::scene::{Alpha, Backdrop, Material, Mesh, Mirror, Mist, Model, Object, Scene};
 
@@ -65,12 +65,19 @@ fn multiview_equals_two_passes_with_clipped_triangles() {
 #[test]
 fn without_the_workaround_only_an_old_lavapipe_goes_wrong_and_the_probe_knows() {
     for driver in DRIVERS {
-        with_renderer(driver, &Settings::default().clip_workaround(false), |gpu, renderer| {
-            let is_old = gpu.info().driver.contains("Mesa 22.");
-            let [multiview, two_pass] = both_techniques(renderer);
-            assert_eq!(multiview[1].mean_difference(&two_pass[1]) > 5.0, is_old);
-            assert_eq!(renderer.multiview_support() == MultiviewSupport::NeedsWorkaround, is_old);
-        });
+        with_renderer(
+            driver,
+            &Settings::default().clip_workaround(Workaround::Never),
+            |gpu, renderer| {
+                let is_old = gpu.info().driver.contains("Mesa 22.");
+                let [multiview, two_pass] = both_techniques(renderer);
+                assert_eq!(multiview[1].mean_difference(&two_pass[1]) > 5.0, is_old);
+                assert_eq!(
+                    renderer.multiview_support() == MultiviewSupport::NeedsWorkaround,
+                    is_old
+                );
+            },
+        );
     }
 }
 

@@ -22,29 +22,32 @@ pub const DRIVERS: [&str; 2] = [LAVAPIPE, SWIFTSHADER];
 #[unsafe(link_section = ".init_array")]
 static LIST_THE_DRIVERS: extern "C" fn() = {
     extern "C" fn list() {
-        let manifests = std::env::join_paths(driver_manifests()).expect("no path has a colon");
+        let manifests = std::env::join_paths(DRIVERS.into_iter().filter_map(manifest))
+            .expect("no path has a colon");
         // SAFETY: this runs before `main`, when there is one thread.
         unsafe { std::env::set_var("VK_ICD_FILENAMES", manifests) };
     }
     list
 };
 
-fn driver_manifests() -> impl Iterator<Item = PathBuf> {
-    let lavapipe = [format!("lvp_icd.{}.json", std::env::consts::ARCH), "lvp_icd.json".into()]
-        .map(|name| PathBuf::from("/usr/share/vulkan/icd.d").join(name));
-    let packaged = [
-        "/usr/lib/chromium",
-        "/opt/google/chrome",
-        "/snap/chromium/current/usr/lib/chromium-browser",
-    ]
-    .map(|folder| PathBuf::from(folder).join("vk_swiftshader_icd.json"));
-    let mut swiftshader =
-        std::env::var_os("WHEATSTONE_SWIFTSHADER").map(PathBuf::from).into_iter().chain(packaged);
-    lavapipe
-        .into_iter()
-        .find(|path| path.exists())
-        .into_iter()
-        .chain(swiftshader.find(|path| path.exists()))
+/// The file that tells the loader of a driver.
+pub fn manifest(driver: &str) -> Option<PathBuf> {
+    let places: Vec<PathBuf> = match (driver, std::env::var_os("WHEATSTONE_SWIFTSHADER")) {
+        (LAVAPIPE, _) => {
+            [format!("lvp_icd.{}.json", std::env::consts::ARCH), "lvp_icd.json".into()]
+                .map(|name| PathBuf::from("/usr/share/vulkan/icd.d").join(name))
+                .into()
+        }
+        (_, Some(path)) => vec![path.into()],
+        _ => [
+            "/usr/lib/chromium",
+            "/opt/google/chrome",
+            "/snap/chromium/current/usr/lib/chromium-browser",
+        ]
+        .map(|folder| PathBuf::from(folder).join("vk_swiftshader_icd.json"))
+        .into(),
+    };
+    places.into_iter().find(|path| path.exists())
 }
 
 /// Runs `test` on one driver. A validation error or a leak fails it.

@@ -3,6 +3,7 @@
 use clap::{CommandFactory, FromArgMatches};
 
 use crate::depth::DepthArgs;
+use crate::bench::BenchArgs;
 use crate::devices::DevicesArgs;
 use crate::export::RenderArgs;
 use crate::play::PlayArgs;
@@ -27,6 +28,12 @@ Examples:
   wheatstone render photo.mpo --scene flat --glasses green-magenta -o photo.jpg
   wheatstone render left.mp4 right.mp4 --scene flat --mode half-sbs --crf 18 -o film.mkv
   wheatstone render film.mkv --scene flat --mode rows -o - | mpv -";
+
+const BENCH_EXAMPLES: &str = "\
+Examples:
+  wheatstone bench -o before.json -o chart.svg
+  wheatstone bench --workload draws --scale 5 --json
+  wheatstone bench --compare before.json after.json";
 
 /// Plays stereoscopic video inside a 3D scene, drawing both eyes in one Vulkan multiview pass.
 #[derive(clap::Parser)]
@@ -63,6 +70,9 @@ pub enum Command {
     Probe(ProbeArgs),
     /// Write a stereo frame's disparity, as numbers or as a picture
     Depth(DepthArgs),
+    /// Measure what multiview gains on this GPU
+    #[command(after_help = BENCH_EXAMPLES)]
+    Bench(BenchArgs),
     /// List the GPUs, and how well each does multiview
     Devices(DevicesArgs),
     /// Print a built-in scene, as the start of your own

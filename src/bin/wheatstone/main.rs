@@ -1,6 +1,7 @@
 //! The `wheatstone` program. It uses the library's public API and nothing else.
 
 mod analyze;
+mod bench;
 mod cli;
 mod depth;
 mod devices;
@@ -47,6 +48,7 @@ fn run(command: Command) -> Result<()> {
         Command::Render(args) => export::run(&args),
         Command::Probe(args) => probe::run(args),
         Command::Depth(args) => depth::run(&args),
+        Command::Bench(args) => bench::run(&args),
         Command::Devices(args) => devices::run(&args),
         Command::Scene(args) => scene_text::run(&args),
         Command::Completions { shell } => {

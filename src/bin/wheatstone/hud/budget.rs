@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, subject: &Subject) {
         ));
     }
     if depths.start() < rig.comfortable_range().start() {
-        ui.strong("⚠ Something is too near for comfort");
+        ui.strong("Something is too near for comfort");
     }
     if rig.toe_in {
         let corner = camera.ray(aspect, Vec2::ZERO);
@@ -44,6 +44,6 @@ pub fn show(ui: &mut Ui, subject: &Subject) {
             + corner.direction * rig.convergence
                 / camera.depth_of(corner.origin + corner.direction);
         let vertical = rig.views(camera, aspect).vertical_parallax(point).abs();
-        ui.strong(format!("⚠ Vertical parallax: {:.2}% in the corners", 100.0 * vertical));
+        ui.strong(format!("Vertical parallax: {:.2}% in the corners", 100.0 * vertical));
     }
 }

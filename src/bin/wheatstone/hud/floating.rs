@@ -70,7 +70,7 @@ pub(super) fn labels(context: &Context, subject: &Subject) -> Vec<Floating> {
     let label = |(index, object): (usize, &wheatstone::scene::Object)| {
         let is_selected = view.selection.contains(&index);
         let name = object.label.as_deref().or(is_selected.then_some(object.name.as_str()));
-        let text = if cut.contains(&index) { "⚠ cut by the frame" } else { name? };
+        let text = if cut.contains(&index) { "cut by the frame" } else { name? };
         let anchor = snapshot.label_anchor(index)?;
         let mut shapes = if text.is_empty() {
             Vec::new()

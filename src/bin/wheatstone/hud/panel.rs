@@ -96,10 +96,10 @@ fn slider<'a>(value: &'a mut f32, range: std::ops::RangeInclusive<f32>, label: &
 fn playback(ui: &mut Ui, transport: &mut Transport) {
     let clock = |seconds: f64| format!("{}:{:02}", seconds as u64 / 60, seconds as u64 % 60);
     ui.horizontal(|ui| {
-        transport.paused ^= ui.button(if transport.paused { "▶" } else { "⏸" }).clicked();
+        transport.paused ^= ui.button(if transport.paused { "play" } else { "pause" }).clicked();
         let Some(duration) = transport.duration else { return };
         let mut time = transport.time;
-        ui.spacing_mut().slider_width = 160.0;
+        ui.spacing_mut().slider_width = 140.0;
         if ui
             .add(
                 Slider::new(&mut time, 0.0..=duration)

@@ -1,7 +1,7 @@
 //! Which device draws, and how carefully.
 
 use wheatstone::gpu::GpuOptions;
-use wheatstone::render::Settings;
+use wheatstone::render::{Settings, Workaround};
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "GPU")]
@@ -14,10 +14,10 @@ pub struct GpuArgs {
     msaa: Option<u32>,
     /// Run under the validation layer, with synchronization checks; any error ends in exit 1
     #[arg(long)]
-    validate: bool,
+    pub validate: bool,
     /// Use multiview as it is, even on a driver that draws it wrongly
     #[arg(long)]
-    no_workaround: bool,
+    pub no_workaround: bool,
 }
 
 impl GpuArgs {
@@ -33,7 +33,11 @@ impl GpuArgs {
     }
 
     pub fn settings(&self) -> Settings {
-        let settings = Settings::default().clip_workaround(!self.no_workaround);
+        let settings = Settings::default().clip_workaround(if self.no_workaround {
+            Workaround::Never
+        } else {
+            Workaround::WhereNeeded
+        });
         match self.msaa {
             Some(samples) => settings.msaa(samples),
             None => settings,

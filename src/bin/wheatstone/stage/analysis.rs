@@ -39,7 +39,7 @@ impl Wants {
 pub struct Findings {
     pub(super) alignment: Alignment,
     pub(super) depth: Option<Depth>,
-    pub(super) maps: Option<DepthFrame>,
+    pub maps: Option<DepthFrame>,
 }
 
 pub(super) fn planes(frame: &Frame, flipped: bool) -> StereoFrame<'_> {

@@ -25,7 +25,7 @@ pub fn of_scene(scene: &mut Scene, args: &InputArgs) -> Vec<(String, Input)> {
     inputs
 }
 
-pub fn built_in_clip() -> Input {
+fn built_in_clip() -> Input {
     Input::bytes("the built-in clip", BUILT_IN_CLIP)
 }
 

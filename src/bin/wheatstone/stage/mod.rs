@@ -46,18 +46,21 @@ pub struct Stage {
 }
 
 impl Stage {
-    pub fn open(args: &SceneArgs) -> Result<Self> {
-        let file = SceneFile::open(&args.scene)?;
-        let mut scene = file.scene().clone();
-        args.apply(&mut scene);
-        Ok(Self {
-            scene,
+    pub fn new(file: SceneFile) -> Self {
+        Self {
+            scene: file.scene().clone(),
             file,
             shown: BTreeMap::new(),
             offsets: Vec::new(),
             convergence: AutoConvergence::default(),
             focus: None,
-        })
+        }
+    }
+
+    pub fn open(args: &SceneArgs) -> Result<Self> {
+        let mut stage = Self::new(SceneFile::open(&args.scene)?);
+        args.apply(&mut stage.scene);
+        Ok(stage)
     }
 
     /// What to open for each video source, by its name. The main one comes first.

@@ -1,0 +1,61 @@
+//! What changed between two reports, beyond their noise.
+
+use super::report::{Report, TechniqueResult, printable};
+use super::statistics::Summary;
+
+/// Two runs differ by more than one run's spread shows, from clocks and from memory layout.
+const LEAST_CHANGE: f64 = 0.05;
+
+pub fn changes(before: &Report, after: &Report) -> String {
+    let mut lines = Vec::new();
+    for ((name, old), (_, new)) in before.conditions().into_iter().zip(after.conditions()) {
+        lines.push(if old == new {
+            format!("{name:11}{old}")
+        } else {
+            format!("{name:11}differs: {old}, then {new}")
+        });
+    }
+    lines.push(String::new());
+    let name = |result: &TechniqueResult| {
+        printable(&format!("{:13}{:10}", result.workload, result.technique))
+    };
+    let find = |report: &Report, wanted: &TechniqueResult| {
+        report.results.iter().position(|result| name(result) == name(wanted))
+    };
+    let mut unchanged = 0;
+    for old in &before.results {
+        let Some(new) = find(after, old).map(|index| &after.results[index]) else {
+            lines.push(format!("{}only in the first", name(old)));
+            continue;
+        };
+        let times = [
+            ("CPU", Some((old.cpu_ms, new.cpu_ms))),
+            ("GPU", old.gpu_ms.zip(new.gpu_ms)),
+            ("frame", Some((old.frame_ms, new.frame_ms))),
+        ];
+        for (what, (was, is)) in times.into_iter().filter_map(|(what, pair)| Some((what, pair?))) {
+            match verdict(was, is) {
+                Some(verdict) => lines.push(format!(
+                    "{}{what:6}{:9.3} to {:9.3} ms  {verdict}",
+                    name(old),
+                    was.median,
+                    is.median
+                )),
+                None => unchanged += 1,
+            }
+        }
+    }
+    let added = after.results.iter().filter(|new| find(before, new).is_none());
+    lines.extend(added.map(|new| format!("{}only in the second", name(new))));
+    lines.push(format!("{unchanged} times are the same, within the noise"));
+    lines.join("\n") + "\n"
+}
+
+/// A change counts if the middle halves of the two sets of frames do not overlap.
+fn verdict(was: Summary, is: Summary) -> Option<String> {
+    let change = is.median / was.median - 1.0;
+    let is_clear = (is.p25 > was.p75 || is.p75 < was.p25) && change.abs() > LEAST_CHANGE;
+    is_clear.then(|| {
+        format!("{:+.0}%, {}", 100.0 * change, if change > 0.0 { "slower" } else { "faster" })
+    })
+}

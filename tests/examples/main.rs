@@ -1,0 +1,122 @@
+//! Each example's picture, on both drivers and under validation. `cargo test` builds the examples.
+#![cfg(feature = "ffmpeg")]
+
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::process::Command;
+
+use support::*;
+use wheatstone::glam::{UVec2, Vec2, uvec2, vec2};
+
+/// Runs an example, on a side-by-side film if there is one, and checks its picture.
+fn check(example: &str, film: Option<&Pixels>, check: impl Fn(Pixels)) {
+    let folder = tempfile::tempdir().unwrap();
+    let program =
+        std::env::current_exe().unwrap().ancestors().nth(2).unwrap().join("examples").join(example);
+    film.inspect(|film| film.save(folder.path().join("film.sbs.png")));
+    for driver in DRIVERS {
+        let mut command = Command::new(&program);
+        command.current_dir(&folder).arg("out.png").args(film.map(|_| "film.sbs.png")).envs([
+            ("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation"),
+            ("VK_LAYER_ENABLES", "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT"),
+            ("VK_LOADER_DEBUG", "layer"),
+        ]);
+        let output = command
+            .env("VK_ICD_FILENAMES", manifest(driver).unwrap())
+            .output()
+            .expect("`cargo build --examples` makes it");
+        let (said, loader) =
+            (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+        assert!(
+            output.status.success() && loader.contains("libVkLayer_khronos_validation"),
+            "{loader}"
+        );
+        assert!(!said.contains("Validation Error"), "{said}");
+        check(Pixels::open(folder.path().join("out.png")));
+    }
+}
+
+fn stacked(picture: &Pixels, size: UVec2, index: u32) -> Pixels {
+    Pixels::from_fn(size, |x, y| picture.at(x, index * size.y + y))
+}
+
+#[test]
+fn one_draw_call_gives_each_triangle_its_parallax() {
+    check("1_multiview", None, |picture| {
+        let [left, right] = [0, 1].map(|eye| stacked(&picture, uvec2(480, 270), eye));
+        let separation = 0.064 * 270.0 / (6.0 * 20f32.to_radians().tan());
+        for (color, depth) in [([255, 0, 0], 1.5), ([0, 255, 0], 3.0), ([0, 0, 255], 6.0)] {
+            let parallax = right.centroid(near(color, 0)) - left.centroid(near(color, 0));
+            assert!(
+                parallax.abs_diff_eq(Vec2::X * separation * (1.0 - 3.0 / depth), 0.3),
+                "{parallax} at {depth} m"
+            );
+        }
+    });
+}
+
+#[test]
+fn the_canvas_shows_the_film_as_an_anaglyph() {
+    let only_left = Pixels::from_fn(uvec2(128, 36), |x, _| [if x < 64 { 255 } else { 0 }; 3]);
+    check("2_video_canvas", Some(&only_left), |picture| {
+        assert_eq!(picture.under(vec2(0.4, 0.4)), [255, 0, 0])
+    });
+    assert!(include_str!("../../examples/2_video_canvas.rs").lines().count() < 40);
+}
+
+#[test]
+fn the_halves_of_two_live_sources_hang_apart() {
+    check("3_split_canvases", None, |picture| {
+        let above =
+            picture.halves().map(|eye| Pixels::from_fn(uvec2(640, 175), |x, y| eye.at(x, y)));
+        let parallax =
+            |bar| above[1].centroid(near(bar, 40)).x - above[0].centroid(near(bar, 40)).x;
+        let (yellow, red) = ([255, 255, 0], [255, 0, 0]);
+        assert!(parallax(yellow).abs() < 0.5);
+        // The canvas's own depth, and its offset of 0.02 in a window 0.48 wide and 0.8 m across.
+        let per_metre = |depth: f32| 360.0 / (2.0 * depth * 20f32.to_radians().tan());
+        let wanted =
+            0.064 * per_metre(3.0) * (1.0 - 3.0 / 4.0) + 0.02 / 0.48 * 0.8 * per_metre(4.0);
+        assert!((parallax(red) - wanted).abs() < 1.0, "{}, not {wanted}", parallax(red));
+        let below = Pixels::from_fn(uvec2(640, 175), |x, y| picture.at(x, 185 + y));
+        assert!(below.matching(near([0, 255, 255], 60)).len() > 500);
+    });
+}
+
+#[test]
+fn the_bar_passes_behind_the_subject_and_before_the_background() {
+    let (size, grey) = (uvec2(320, 180), |[level, ..]: Rgb| [level; 3]);
+    let [subject, wall] = [1, 2].map(|seed| Pixels::noise(size + 8, seed));
+    let film = Pixels::from_fn(size * uvec2(2, 1), |x, y| {
+        let (eye, x) = (x / size.x, x % size.x);
+        grey(if (110..210).contains(&x) && (30..150).contains(&y) {
+            subject.at(x, y)
+        } else {
+            wall.at(x + 4 - 4 * eye, y)
+        })
+    });
+    check("4_inside_the_film", Some(&film), |picture| {
+        for eye in picture.halves() {
+            let is_gold =
+                [0.25, 0.5, 0.75].map(|x| near([255, to_srgb(0.6), 0], 1)(eye.under(vec2(x, 0.5))));
+            assert_eq!(is_gold, [true, false, true]);
+        }
+    });
+}
+
+#[test]
+fn an_engine_gets_its_own_eyes_and_a_spectators_anaglyph() {
+    check("5_embed", None, |picture| {
+        let [left, right, spectator] =
+            [0, 1, 2].map(|index| stacked(&picture, uvec2(320, 320), index));
+        for (eye, color, x, leftmost) in
+            [(left, [255, 0, 0], -0.032, -1.0), (right, [0, 0, 255], 0.032, -0.8)]
+        {
+            let wanted = vec2((-x / 3.0 - leftmost) / 1.8 * 320.0, 160.0);
+            assert!(eye.centroid(near(color, 3)).abs_diff_eq(wanted, 0.6));
+        }
+        // Dubois's weights for red in the left eye and blue in the right.
+        assert!(near([to_srgb(0.437 - 0.007), 0, 255], 3)(spectator.at(160, 160)));
+    });
+}

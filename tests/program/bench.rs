@@ -1,0 +1,127 @@
+//! What the benchmark reports. Nothing here depends on how fast anything is.
+
+use serde_json::{Value, json};
+
+use super::support::*;
+use super::*;
+
+const QUICK: &str = "bench --validate --size 96x54 --scale 0.05 --frames 2";
+
+fn report(command: &mut Command) -> Value {
+    serde_json::from_str(&output_of(command.arg("--json"))).unwrap()
+}
+
+fn ratio<'a>(report: &'a Value, name: &str) -> &'a Value {
+    &report["ratios"].as_array().unwrap().iter().find(|ratio| ratio["name"] == name).expect(name)["value"]
+}
+
+#[test]
+fn every_workload_is_timed_by_every_technique_and_they_draw_the_same() {
+    let report = report(&mut wheatstone_in(".", &format!("{QUICK} --device {SWIFTSHADER}")));
+    assert!(report["device"].as_str().unwrap().contains("SwiftShader"));
+    assert_eq!((&report["version"], &report["workaround"]), (&json!(1), &json!("none")));
+    let mut results = report["results"].as_array().unwrap().iter();
+    for workload in ["draws", "vertices", "fragments", "mono-video", "stereo-video", "flat", "room"]
+    {
+        for (technique, eye_passes) in [("multiview", 1), ("two-pass", 2), ("msvr", 2)] {
+            let result = results.next().unwrap();
+            assert_eq!(
+                (&result["workload"], &result["technique"]),
+                (&json!(workload), &json!(technique))
+            );
+            let [cpu, gpu, frame] = ["cpu_ms", "gpu_ms", "frame_ms"]
+                .map(|time| result[time]["median"].as_f64().unwrap());
+            assert!(0.0 < cpu && cpu < frame && 0.0 < gpu && gpu < frame, "{result}");
+            assert!(frame <= result["frame_ms"]["p99"].as_f64().unwrap());
+            if workload == "draws" {
+                assert_eq!(
+                    (&result["draws"], &result["triangles"]),
+                    (&json!(100 * eye_passes + 1), &json!(1200 * eye_passes + 1))
+                );
+            }
+        }
+        assert!(ratio(&report, &format!("{workload}: multiview / two-pass")).is_object());
+    }
+    assert!(ratio(&report, "draws: msvr / two-pass").is_object());
+}
+
+#[test]
+fn no_ratio_is_given_for_pictures_that_differ() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("near.toml"), "[stereo]\ninteraxial = 0.3\n[[canvas]]\nsource = 'input'\nposition = [0, 0, -1.5]\nwidth = 1").unwrap();
+    let arguments =
+        format!("{QUICK} --scene near.toml --technique multiview,two-pass,msvr,msvr-uncorrected");
+    let report = report(&mut wheatstone_in(&folder, &arguments));
+    assert!(ratio(&report, "scene: msvr / two-pass").is_object());
+    assert!(ratio(&report, "scene: msvr-uncorrected / two-pass").is_null());
+}
+
+#[test]
+fn each_format_names_its_conditions_and_keeps_a_name_as_text() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("<a>&\"b\".toml"), "").unwrap();
+    let arguments =
+        format!("{QUICK} --device {LAVAPIPE} --scene <a>&\"b\".toml -o r.json -o r.csv -o r.svg");
+    let table = output_of(&mut wheatstone_in(&folder, &arguments));
+    let [json, csv, svg] = ["r.json", "r.csv", "r.svg"]
+        .map(|name| std::fs::read_to_string(folder.path().join(name)).unwrap());
+    for text in [&table, &json, &csv, &svg] {
+        assert!(
+            ["llvmpipe", "Mesa", "96", "workaround", "two-pass"]
+                .iter()
+                .all(|word| text.contains(word)),
+            "{text}"
+        );
+    }
+    assert!(svg.contains("&lt;a&gt;&amp;") && csv.contains("<a>&\"\"b\"\".toml\""));
+    assert_eq!(csv.lines().count(), 4);
+    assert!(
+        output_of(&mut wheatstone_in(&folder, "bench --compare r.json r.json"))
+            .contains("9 times are the same")
+    );
+}
+
+/// A report as version 1 wrote it, which every later version must read.
+fn version_1(frame_medians: [f64; 3]) -> String {
+    let time = |median: f64, spread: f64| json!({"median": median, "p99": median + 9.0, "p25": median - spread, "p75": median + spread});
+    let results = ["draws", "vertices", "room"].into_iter().zip(frame_medians).zip([0.2, 3.0, 0.01]).map(|((workload, median), spread)| {
+        json!({
+            "workload": workload, "technique": "multiview", "frames": 50, "prepare_ms": time(1.0, 0.1), "cpu_ms": time(1.0, 0.1),
+            "gpu_ms": null, "frame_ms": time(median, spread), "passes": [], "memory_bytes": 1, "draws": 1, "triangles": 1, "note": null,
+        })
+    });
+    let settings = json!({"size": [640, 360], "scale": 1.0, "msaa": 1, "validation": false, "optimised": true, "scene": null});
+    let ratios =
+        json!([{"name": "room / flat", "value": {"median": 2.0, "low": 1.9, "high": 2.1}}]);
+    json!({
+        "version": 1, "program": "wheatstone 0.1.0", "device": "a GPU", "driver": "1", "software": false, "workaround": "none",
+        "settings": settings, "results": results.collect::<Vec<_>>(), "ratios": ratios,
+    })
+    .to_string()
+}
+
+#[test]
+fn comparing_reports_tells_only_what_is_beyond_the_noise() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+    write("a.json", &version_1([10.0, 10.0, 10.0]));
+    write("b.json", &format!("\u{feff}{}", version_1([12.0, 12.0, 10.2])));
+    let changes = output_of(&mut wheatstone_in(&folder, "bench --compare a.json b.json"));
+    assert!(
+        changes.lines().any(|line| line.starts_with("draws") && line.ends_with("+20%, slower")),
+        "{changes}"
+    );
+    assert!(changes.contains("5 times are the same"), "{changes}");
+
+    for (text, cause) in [
+        ("", "EOF"),
+        ("[]", "no version"),
+        ("{\"version\": 2}", "version 2"),
+        ("{\"version\": 1}", "missing field"),
+    ] {
+        write("bad.json", text);
+        let (code, message) =
+            failure_of(&mut wheatstone_in(&folder, "bench --compare a.json bad.json"));
+        assert!(code == 1 && message.contains("bad.json") && message.contains(cause), "{message}");
+    }
+}
