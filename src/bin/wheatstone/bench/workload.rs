@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use wheatstone::glam::{Quat, UVec2, Vec2, Vec3, Vec4, vec3};
+use wheatstone::glam::{UVec2, Vec2, Vec3, Vec4, vec3};
 use wheatstone::render::Renderer;
 use wheatstone::scene::{
     Alpha, Backdrop, Material, Mesh, Model, Object, Occlusion, PointLight, Scene, SceneFile,
@@ -15,9 +15,10 @@ use wheatstone::stereo::Camera;
 use super::film::Film;
 use crate::stage::{Stage, aspect_of};
 
-/// The camera sways from side to side once in this many frames, by so many radians.
+/// The camera sways from side to side once in this many frames, by this share of the
+/// convergence distance.
 const PATH_FRAMES: u32 = 24;
-const SWAY: f32 = 0.1;
+const SWAY: f32 = 0.04;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {
@@ -89,10 +90,11 @@ impl Workload {
 
     /// Puts the camera where it is in this frame, and returns the scene's time.
     pub fn go_to(&mut self, frame: u32) -> f64 {
-        let turn = Quat::from_rotation_y(SWAY * (TAU * frame as f32 / PATH_FRAMES as f32).sin());
-        let ahead = -self.start.axes().z_axis * self.scene.rig.convergence;
-        self.scene.camera.look_at = self.start.position + ahead;
-        self.scene.camera.position = self.scene.camera.look_at - turn * ahead;
+        // It never turns, because MSVR's correction holds only for a canvas that squarely faces it.
+        let sway = SWAY * (TAU * frame as f32 / PATH_FRAMES as f32).sin();
+        let step = self.start.axes().x_axis * sway * self.scene.rig.convergence;
+        self.scene.camera.position = self.start.position + step;
+        self.scene.camera.look_at = self.start.look_at + step;
         f64::from(frame % PATH_FRAMES) / 6.0
     }
 
