@@ -66,7 +66,8 @@ impl Survey {
         });
         let Alignment { vertical, roll, .. } = alignment;
         let at_the_sides = vertical.abs() + roll.to_radians().abs() * self.aspect / 2.0;
-        let advice = if at_the_sides > WORST_MISALIGNMENT { "; try --align" } else { "" };
+        let tolerance = WORST_MISALIGNMENT.max(self.eye_size.y.recip());
+        let advice = if at_the_sides > tolerance { "; try --align" } else { "" };
         let rows = format!(
             "the right eye is {:.1} pixels {} and turned {:.2} degrees {}{advice}",
             vertical.abs() * self.eye_size.y,

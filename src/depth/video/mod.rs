@@ -86,8 +86,8 @@ impl Tracker {
         }
     }
 
-    /// Sets the longer side of the largest result, from 64 to 2048 pixels. Matching works at half
-    /// of it, and takes time that grows with its cube.
+    /// Sets the longer side of the largest result, from 64 to 2048 pixels. Unless a frame is
+    /// smaller still, matching works at half of it, in a time that grows with its cube.
     pub fn with_resolution(mut self, pixels: u32) -> Self {
         self.width = pixels.clamp(64, 2048) as usize;
         self
@@ -117,7 +117,7 @@ impl Tracker {
 
     fn estimate(&mut self, simd: impl Simd, frame: &StereoFrame) -> Depth {
         let mut size = fitted(size_of(frame), self.width.pow(2) * 3 / 4, self.width);
-        let halved = size.element_product() > self.width.pow(2) / 4 && size.min_element() > 1;
+        let halved = size.element_product() > self.width.pow(2) / 2 && size.min_element() > 1;
         if halved {
             size = size / 2 * 2;
         }

@@ -160,7 +160,8 @@ impl Reel {
         frame: &Frame,
         aspect: f32,
     ) -> Result<()> {
-        let findings = self.analyser.analyse(frame, &stage.wants(&self.name, frame, aspect));
+        let wants = stage.wants(&self.name, frame, aspect).for_photo(self.video.info().still);
+        let findings = self.analyser.analyse(frame, &wants);
         stage.learn(renderer, &self.name, findings)?;
         stage.show(renderer, &self.name, &self.input, frame)
     }

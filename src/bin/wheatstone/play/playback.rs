@@ -191,7 +191,8 @@ impl Deck {
             self.frame = Some((frame, None));
         }
         let Some((frame, asked)) = &mut self.frame else { return Ok(()) };
-        let wants = stage.wants(&self.name, frame, aspect);
+        let is_photo = self.player.info().is_some_and(|info| info.still);
+        let wants = stage.wants(&self.name, frame, aspect).for_photo(is_photo);
         let is_new = asked.is_none();
         if asked.replace(wants) != Some(wants) {
             self.depth.ask(frame.clone(), wants);

@@ -7,6 +7,8 @@ use wheatstone::scene::VideoSource;
 
 /// A longer step between frames than this many seconds is a seek or a loop.
 const LONGEST_STEP: f64 = 2.0;
+/// A photo is analysed once, so it can afford finer maps than a video's.
+const PHOTO_RESOLUTION: u32 = 1600;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Wants {
@@ -15,6 +17,7 @@ pub struct Wants {
     /// Depth for the GPU.
     pub(super) maps: bool,
     pub(super) flipped: bool,
+    is_photo: bool,
     align: bool,
     range: MapRange,
     scale: Option<f32>,
@@ -23,6 +26,10 @@ pub struct Wants {
 }
 
 impl Wants {
+    pub fn for_photo(self, is_photo: bool) -> Self {
+        Self { is_photo, ..self }
+    }
+
     pub(super) fn for_source(mut self, video: &VideoSource, budget: f32) -> Self {
         self.align = video.align;
         self.range.near = video.depth_near.unwrap_or(self.range.near);
@@ -53,10 +60,18 @@ pub struct Analyser {
     alignment: AutoAlignment,
     scale: AutoScale,
     last_time: f64,
+    flipped: bool,
 }
 
 impl Analyser {
     pub fn analyse(&mut self, frame: &Frame, wants: &Wants) -> Findings {
+        // What was learnt of the eyes the other way round would mislead.
+        if wants.is_photo || wants.flipped != self.flipped {
+            *self = Self { flipped: wants.flipped, ..Self::default() };
+        }
+        if wants.is_photo {
+            self.tracker = Tracker::new().with_resolution(PHOTO_RESOLUTION);
+        }
         let step = frame.time() - std::mem::replace(&mut self.last_time, frame.time());
         if !(0.0..=LONGEST_STEP).contains(&step) {
             self.tracker.reset();
