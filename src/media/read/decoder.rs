@@ -69,8 +69,7 @@ impl Decoder {
         let is_mvc = id == Id::H264
             && demuxer.context.format().name() == "mpegts"
             && demuxer.context.streams().any(is_dependent);
-        let pacer = (demuxer.live && request.real_time)
-            .then(|| Pacer::new(demuxer.context.format().name()));
+        let pacer = (demuxer.live && request.real_time).then(|| Pacer::new(&demuxer.context));
         if !demuxer.live {
             demuxer.keep_only(|stream| stream == index);
         }

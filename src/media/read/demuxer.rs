@@ -226,7 +226,8 @@ fn open_context(
         context.pb = io.as_mut().map_or(ptr::null_mut(), StreamIo::as_mut_ptr);
         let (format, mut options) = (format.map_or(ptr::null(), ptr::from_ref), options.disown());
         let code = ffi::avformat_open_input(&mut raw, url.as_ptr(), format, &mut options);
-        (unused, is_foreign) = (Dictionary::own(options), code == ffi::AVERROR_INVALIDDATA);
+        (unused, is_foreign) =
+            (Dictionary::own(options), matches!(code, ffi::AVERROR_INVALIDDATA | ffi::AVERROR_EOF));
         check(code)
     });
     opened.map_err(|error| match error.to_string() {

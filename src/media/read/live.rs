@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use ffmpeg_next::format::context::Input;
+
 /// Once decoding is this many seconds behind the source, packets are dropped.
 const MAX_LAG: f64 = 1.0;
 /// A read that takes this long had to wait, so nothing newer exists.
@@ -16,12 +18,11 @@ pub struct Pacer {
 }
 
 impl Pacer {
-    pub fn new(format: &str) -> Self {
-        Self {
-            holds_back: matches!(format, "lavfi" | "hls" | "dash"),
-            anchor: None,
-            dropping: false,
-        }
+    pub fn new(source: &Input) -> Self {
+        // One that knows its length is a file in a pipe.
+        let holds_back =
+            matches!(source.format().name(), "lavfi" | "hls" | "dash") || source.duration() > 0;
+        Self { holds_back, anchor: None, dropping: false }
     }
 
     /// Whether to decode a packet, which took `read_for` to read. It may wait until it is due.
