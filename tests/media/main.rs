@@ -1,0 +1,19 @@
+//! Reading, playing and writing video, against files that FFmpeg's and MKVToolNix's programs make
+//! and read.
+#![cfg(feature = "cli")]
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod bad_input;
+mod color;
+mod convert;
+mod encoder;
+mod kit;
+mod layouts;
+mod live;
+mod names;
+mod photos;
+mod player;
+mod probe;
+mod timing;
