@@ -60,5 +60,5 @@ void main() {
     if (HAS(ALPHA_MASK) && base.a < push.alpha_cutoff) {
         discard;
     }
-    color = vec4(light, 1.0) * (HAS(ALPHA_BLEND) ? base.a : 1.0);
+    color = stored(light, HAS(ALPHA_BLEND) ? base.a : 1.0);
 }

@@ -1,6 +1,8 @@
 #version 450
 
+#include "lib/constants.glsl"
 #include "lib/overlay.glsl"
+#include "lib/srgb.glsl"
 
 layout(set = 1, binding = 0) uniform sampler2D image;
 
@@ -13,5 +15,5 @@ void main() {
     // A scissor would be the same in both views, and this rectangle moves with the parallax.
     vec2 inside = step(overlay.clip_min, position_and_uv.xy) * step(position_and_uv.xy, overlay.clip_max);
     vec4 texel = texture(image, position_and_uv.zw);
-    color = vertex_color * vec4(texel.rgb, 1.0) * (texel.a * inside.x * inside.y);
+    color = vertex_color * stored(texel.rgb, texel.a * inside.x * inside.y);
 }

@@ -3,7 +3,6 @@
 #include "lib/view.glsl"
 #include "lib/clip_workaround.glsl"
 #include "lib/overlay.glsl"
-#include "lib/srgb.glsl"
 
 layout(location = 0) in vec2 position;
 layout(location = 1) in vec2 uv;
@@ -18,5 +17,5 @@ void main() {
     gl_Position = unless_extra(gl_InstanceIndex == 1, vec4(shifted * 2.0 - 1.0, 0.0, 1.0));
     position_and_uv = vec4(position, uv);
     float alpha = color.a > 0.0 ? color.a : 1.0;
-    out_color = vec4(srgb_to_linear(color.rgb / alpha) * alpha, color.a);
+    out_color = HAS(ENCODE_SRGB) ? color : vec4(srgb_to_linear(color.rgb / alpha) * alpha, color.a);
 }

@@ -20,7 +20,8 @@ layout(push_constant) uniform Resolve {
 layout(location = 0) out vec4 color;
 
 vec3 fetch(ivec2 pixel, int eye) {
-    return texelFetch(eyes, ivec3(pixel, eye ^ resolve.first), 0).rgb;
+    vec3 texel = texelFetch(eyes, ivec3(pixel, eye ^ resolve.first), 0).rgb;
+    return HAS(DECODE_SRGB) ? srgb_to_linear(texel) : texel;
 }
 
 // One eye at each end of `axis`, with black in any gap between them.
@@ -52,6 +53,5 @@ void main() {
         ivec2 turn = pixel & resolve.interleave;
         light = fetch(pixel, turn.x ^ turn.y);
     }
-    light = clamp(light, 0.0, 1.0);
-    color = vec4(HAS(ENCODE_SRGB) ? linear_to_srgb(light) : light, 1.0);
+    color = stored(clamp(light, 0.0, 1.0), 1.0);
 }

@@ -21,5 +21,5 @@ void main() {
         vec3 lit = cloud.rgb * (view.ambient_above + view.sun * (0.5 + glow));
         light = mix(light, lit, cloud.a * smoothstep(0.0, 0.15, direction.y));
     }
-    color = vec4(light, 1.0);
+    color = stored(light, 1.0);
 }

@@ -20,7 +20,7 @@ layout(set = 0, binding = 1) uniform Canvas {
 } canvas;
 
 // Parallax in x and the synthesis shift in y, a layer an eye.
-layout(set = 1, binding = 3) uniform sampler2DArray depth_map;
+layout(set = 1, binding = 2) uniform sampler2DArray depth_map;
 
 // The canvas's distance over that of the filmed point, from the point's parallax. It is kept
 // above 0, where the eyes would diverge, and short of the viewer's nose.

@@ -31,11 +31,15 @@ vec3 with_wires(vec3 picture, float parallax, float near) {
 
 vec4 canvas_color(vec2 depth, float near) {
     if (HAS(BLANK)) {
-        return vec4(vec3(0.01), 1.0);
+        return stored(vec3(0.01), 1.0);
     }
     vec4 at = HAS(SYNTHESISED) ? luma_and_chroma + per_shift * depth.y : luma_and_chroma;
     float layer = layer_eye_and_z.x;
     vec3 texels = read_planes(vec3(at.xy, layer), vec3(at.zw, layer));
-    vec3 picture = to_linear_light(vec4(texels, 1.0) * texels_to_rgb_rows);
-    return vec4(HAS(WIREFRAME) ? with_wires(picture, depth.x, near) : picture, 1.0);
+    vec3 signal = vec4(texels, 1.0) * texels_to_rgb_rows;
+    if (HAS(ENCODE_SRGB) && !HAS(LINEAR_INPUT | PQ | HLG | WIDE_GAMUT | WIREFRAME)) {
+        return vec4(signal, 1.0); // It is sRGB already.
+    }
+    vec3 picture = to_linear_light(signal);
+    return stored(HAS(WIREFRAME) ? with_wires(picture, depth.x, near) : picture, 1.0);
 }

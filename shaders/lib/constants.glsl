@@ -4,8 +4,9 @@
 layout(constant_id = 0) const uint FEATURES = 0;
 #define HAS(feature) ((FEATURES & (feature)) != 0)
 
-// Every shader in a multiview pass
+// Any shader
 const uint CLIP_WORKAROUND = 1 << 0;
+const uint ENCODE_SRGB = 1 << 16;
 
 // Meshes
 const uint BASE_COLOR_TEXTURE = 1 << 1;
@@ -22,10 +23,9 @@ const uint SOFT_SHADOWS = 1 << 11;
 const uint LAMPS = 1 << 12;
 const uint MAX_LAMPS = 4;
 
-// Canvases. With none of the first three, the picture is RGB.
+// Canvases. With neither of the first two, the picture is RGB.
 const uint GRAY = 1 << 1;
 const uint YUV = 1 << 2;
-const uint NV12 = 1 << 3;
 const uint LINEAR_INPUT = 1 << 4;
 const uint PQ = 1 << 5;
 const uint HLG = 1 << 6;
@@ -51,4 +51,4 @@ const uint ANAGLYPH = 1 << 1;
 const uint SIDE_BY_SIDE = 1 << 2;
 const uint TOP_AND_BOTTOM = 1 << 3;
 const uint SQUEEZED = 1 << 4;
-const uint ENCODE_SRGB = 1 << 5;
+const uint DECODE_SRGB = 1 << 5;

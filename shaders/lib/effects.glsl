@@ -58,5 +58,6 @@ vec4 effects(float depth) {
     } else if (HAS(SHOW_POSITION) && depth > 0.0) {
         over = vec4(fract(world), 1.0);
     }
-    return over + under * (1.0 - over.a);
+    vec4 both = over + under * (1.0 - over.a);
+    return HAS(ENCODE_SRGB) ? stored(both.rgb / max(both.a, 1e-6), both.a) : both;
 }

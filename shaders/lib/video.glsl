@@ -1,21 +1,15 @@
 // Decoded planes to linear light with sRGB's primaries.
 
-#include "srgb.glsl"
-
-layout(set = 1, binding = 0) uniform sampler2DArray first_plane;
-layout(set = 1, binding = 1) uniform sampler2DArray second_plane;
-layout(set = 1, binding = 2) uniform sampler2DArray third_plane;
+layout(set = 1, binding = 0) uniform sampler2DArray luma_or_rgb;
+layout(set = 1, binding = 1) uniform sampler2DArray cb_and_cr;
 
 // The white of paper and subtitles in HDR video, by ITU-R BT.2408.
 const float REFERENCE_WHITE_NITS = 203.0;
 
 vec3 read_planes(vec3 luma, vec3 chroma) {
-    vec3 first = texture(first_plane, luma).rgb;
+    vec3 first = texture(luma_or_rgb, luma).rgb;
     if (HAS(YUV)) {
-        return vec3(first.r, texture(second_plane, chroma).r, texture(third_plane, chroma).r);
-    }
-    if (HAS(NV12)) {
-        return vec3(first.r, texture(second_plane, chroma).rg);
+        return vec3(first.r, texture(cb_and_cr, chroma).rg);
     }
     return HAS(GRAY) ? first.rrr : first;
 }

@@ -3,6 +3,7 @@
 #extension GL_EXT_multiview : require
 
 #include "constants.glsl"
+#include "srgb.glsl"
 
 struct Eye {
     mat4 view_projection;

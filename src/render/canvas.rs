@@ -17,7 +17,7 @@ use super::shaders::Shader;
 use super::uniforms::std140_mat3;
 use super::vertex_input::{Input, affine_rows};
 use crate::frame::Color;
-use crate::gpu::{Blend, Filter, Result};
+use crate::gpu::{Blend, Result};
 use crate::scene::{Canvas, Occlusion, Surface};
 use crate::stereo::{Eye, Sphere};
 
@@ -183,7 +183,7 @@ impl PlacedCanvas<'_> {
             if self.canvas.surface == Surface::Wireframe {
                 recipe.features |= feature::WIREFRAME;
             }
-            if self.is_minified(viewpoint) {
+            if self.is_minified(viewpoint, resources.most_texels_a_pixel()) {
                 textures = self.showing.mipmapped_textures;
                 if let Some(video) = resources.videos.get_mut(&self.canvas.source) {
                     video.needs_mipmaps = true;
@@ -205,7 +205,7 @@ impl PlacedCanvas<'_> {
 
     /// Whether any part is drawn small enough to shimmer without mipmaps. Perspective makes it
     /// smallest at a corner.
-    fn is_minified(&self, viewpoint: &Viewpoint) -> bool {
+    fn is_minified(&self, viewpoint: &Viewpoint, most_texels: f32) -> bool {
         let texels = self.showing.size.as_vec2()
             * self.canvas.window(Eye::Left).transform_vector2(Vec2::ONE);
         let to_clip = viewpoint.views.eye(Eye::Left).view_projection() * Mat4::from(self.placement);
@@ -221,9 +221,8 @@ impl PlacedCanvas<'_> {
                 pixels(to_clip.y_axis) / texels.y,
             )
             .inverse();
-            let level =
-                per_pixel.x_axis.length().max(per_pixel.y_axis.length()).log2() + Filter::LOD_BIAS;
-            corner.w <= 0.0 || level > 0.0
+            corner.w <= 0.0
+                || per_pixel.x_axis.length().max(per_pixel.y_axis.length()) > most_texels
         })
     }
 

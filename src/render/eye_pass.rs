@@ -11,6 +11,7 @@ use ash::vk::{AttachmentLoadOp as Load, AttachmentStoreOp as Store};
 use glam::Vec3;
 
 use super::draw::{Draw, DrawRecorder};
+use super::encoding;
 use super::eye_target::{EyeTarget, Framebuffer};
 use super::pipelines::set;
 use crate::gpu::{Device, Owned, Result};
@@ -176,7 +177,8 @@ impl EyePass {
         draw: impl Fn(&mut DrawRecorder, &[Draw]),
     ) {
         let commands = recorder.commands;
-        let color = vk::ClearColorValue { float32: self.background.extend(1.0).into() };
+        let float32 = encoding::clear_color(self.target.color.desc.format, self.background);
+        let color = vk::ClearColorValue { float32 };
         let infinity = vk::ClearDepthStencilValue { depth: 0.0, stencil: 0 };
         let clear = [vk::ClearValue { color }, vk::ClearValue { depth_stencil: infinity }];
 

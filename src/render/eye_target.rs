@@ -5,6 +5,7 @@ use std::ops::Range;
 use ash::vk::{self, ImageUsageFlags as ImageUsage};
 use glam::UVec2;
 
+use super::encoding;
 use super::eye_pass::{self, EyePassKind, Samples};
 use super::pipelines::PassKind;
 use super::resources::Resources;
@@ -13,14 +14,11 @@ use crate::gpu::{
 };
 use crate::stereo::Eye;
 
-/// Stores sRGB, and blends, resolves and filters in linear light. Every device supports it.
-const EYE_FORMAT: vk::Format = vk::Format::R8G8B8A8_SRGB;
-
 /// A 2-layer colour image that can be drawn to and then sampled.
 pub(super) fn eye_image(size: UVec2) -> ImageDesc {
     ImageDesc {
         layers: 2,
-        ..ImageDesc::new(size, EYE_FORMAT, ImageUsage::COLOR_ATTACHMENT | ImageUsage::SAMPLED)
+        ..ImageDesc::new(size, encoding::SRGB, ImageUsage::COLOR_ATTACHMENT | ImageUsage::SAMPLED)
     }
 }
 

@@ -13,6 +13,7 @@ mod canvas;
 mod clip_workaround;
 mod draw;
 mod effects;
+mod encoding;
 mod eye_pass;
 mod eye_target;
 #[cfg(feature = "hot-reload")]
@@ -24,6 +25,7 @@ mod overlay;
 mod pipelines;
 mod placement;
 mod plan;
+mod planes;
 mod pool;
 mod readback;
 mod recorder;

@@ -41,12 +41,13 @@ impl ObjectDraws {
         meshes: &[PlacedMesh],
         canvases: &CanvasDraws,
     ) -> Result<Self> {
-        let (mut blended, mut solid): (Vec<_>, Vec<_>) = meshes
-            .iter()
+        let drawn = meshes.iter().filter(|part| !part.is_only_a_shadow);
+        let (mut blended, mut solid): (Vec<_>, Vec<_>) = drawn
+            .clone()
             .filter(|part| viewpoint.sees(part.bounds))
             .partition(|part| part.material.alpha == Alpha::Blend);
         let mut draws =
-            Self { culled: meshes.len() - solid.len() - blended.len(), ..Self::default() };
+            Self { culled: drawn.count() - solid.len() - blended.len(), ..Self::default() };
 
         // Near to far, so that depth tests spare the shading of what is hidden. Going by the far
         // side puts floors and walls last. Distances are positive, so their bits sort as they do.
@@ -136,6 +137,8 @@ pub(super) fn solid_recipe(viewpoint: &Viewpoint, part: &PlacedMesh, fragment: S
 
 fn recipe(resources: &Resources, viewpoint: &Viewpoint, part: &PlacedMesh) -> Recipe {
     let (material, lighting) = (&**part.material, &viewpoint.scene.lighting);
+    // Inside a film, the shadows of its canvas and of the wall would have nothing to cast them.
+    let is_shadowed = lighting.shadows && !part.enters;
     let has_finish = material.metallic_roughness_texture.is_some();
     let always = [
         (feature::BASE_COLOR_TEXTURE, material.base_color_texture.is_some()),
@@ -149,8 +152,8 @@ fn recipe(resources: &Resources, viewpoint: &Viewpoint, part: &PlacedMesh) -> Re
         (feature::EMISSIVE_TEXTURE, material.emissive_texture.is_some()),
         (feature::DOUBLE_SIDED, material.double_sided),
         (feature::SPECULAR, has_finish || material.metallic > 0.0 || material.roughness < MATT),
-        (feature::SHADOWS, lighting.shadows),
-        (feature::SOFT_SHADOWS, lighting.shadows && resources.samples > 1),
+        (feature::SHADOWS, is_shadowed),
+        (feature::SOFT_SHADOWS, is_shadowed && resources.samples > 1),
         (feature::LAMPS, !lighting.lights.is_empty()),
     ];
     let features = always

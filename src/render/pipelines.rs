@@ -22,7 +22,7 @@ pub(super) mod set {
 pub(super) struct Layouts {
     /// The view, and one draw's own uniforms.
     pub uniforms: DescriptorLayout,
-    /// A material's four maps, or a video's three planes and its depth.
+    /// A material's four maps, or a video's luma, chroma and depth.
     pub textures: DescriptorLayout,
     pub shadow_map: DescriptorLayout,
     pub depth_input: DescriptorLayout,

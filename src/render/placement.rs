@@ -59,6 +59,8 @@ pub(super) struct PlacedMesh<'a> {
     pub bounds: Sphere,
     pub enters: bool,
     pub casts_shadow: bool,
+    /// A canvas, which the eye pass draws in its own way.
+    pub is_only_a_shadow: bool,
 }
 
 impl<'a> PlacedMesh<'a> {
@@ -69,11 +71,20 @@ impl<'a> PlacedMesh<'a> {
         color: Vec4,
     ) -> Self {
         let bounds = mesh.bounds.transformed(&transform);
-        Self { mesh, material, transform, color, bounds, enters: false, casts_shadow: true }
+        Self {
+            mesh,
+            material,
+            transform,
+            color,
+            bounds,
+            enters: false,
+            casts_shadow: true,
+            is_only_a_shadow: false,
+        }
     }
 }
 
-/// Every object's parts and every canvas's border. `view_axes` turns the billboards.
+/// Every object's parts and every canvas's border and shadow. `view_axes` turns the billboards.
 pub(super) fn place<'a>(
     scene: &'a Scene,
     canvases: &[PlacedCanvas],
@@ -97,6 +108,13 @@ pub(super) fn place<'a>(
             border_bars(canvas)
                 .map(|bar| PlacedMesh::new(&shapes.cube, &shapes.border, bar, color)),
         );
+    }
+    if !placed.is_empty() {
+        let solid = canvases.iter().filter(|placed| !placed.is_hidden() && !placed.canvas.fit_view);
+        placed.extend(solid.map(|canvas| PlacedMesh {
+            is_only_a_shadow: true,
+            ..PlacedMesh::new(&shapes.square, &shapes.border, canvas.placement, Vec4::ONE)
+        }));
     }
     placed.retain(|part| part.bounds.center.is_finite() && part.bounds.radius.is_finite());
     placed

@@ -21,7 +21,7 @@ use super::placement::{PlacedMesh, place};
 use super::resources::Resources;
 use super::shadow::{ShadowPass, ShadowProjection};
 use super::uniforms::ViewUniforms;
-use super::{Inspect, Shot, Technique, constants, effects, mirror, sky};
+use super::{Inspect, Shot, Technique, constants, effects, encoding, mirror, sky};
 use crate::gpu::Result;
 use crate::scene::{Backdrop, Mirror, Scene, SceneSource, Source};
 use crate::stereo::{Sphere, StereoViews};
@@ -68,7 +68,10 @@ impl<'a> Viewpoint<'a> {
         resources: &mut Resources,
         recipe: Recipe,
     ) -> Result<vk::Pipeline> {
-        let features = recipe.features | self.clipping.features();
+        let mut features = recipe.features | self.clipping.features();
+        if encoding::is_raw(self.kind.format) {
+            features |= constants::ENCODE_SRGB;
+        }
         resources.pipelines.get(PassKind::Eyes(self.kind), Recipe { features, ..recipe })
     }
 }

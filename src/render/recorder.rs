@@ -105,8 +105,9 @@ impl Recorder {
         self.resources.retired.push(self.resources.videos.remove(source));
     }
 
-    /// Makes depth, framebuffers and any multisampled image to go with an engine's eye image. The
-    /// eyes are written as linear light, so its format should be sRGB or floating point.
+    /// Makes depth, framebuffers and any multisampled image to go with an engine's eye image. Its
+    /// format should be sRGB or floating point. An 8-bit or 10-bit UNORM one gets sRGB encoded by the
+    /// shaders, so what is transparent is then not mixed in linear light.
     ///
     /// # Errors
     /// If the image cannot be blended into as a colour attachment.

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use ash::vk::{self, ImageUsageFlags as ImageUsage};
 use glam::UVec2;
 
+use super::encoding;
 use super::eye_pass::Samples;
 use super::eye_target::{EyeTarget, eye_image};
 use super::readback::Readback;
@@ -21,7 +22,6 @@ use crate::gpu::{
     self, Commands, Error, Gpu, ImageDesc, ImageRef, Result, Submission, Surface, Usage,
 };
 
-const OFFSCREEN_FORMAT: vk::Format = vk::Format::R8G8B8A8_SRGB;
 /// The semaphore that presenting waits for orders the rest.
 const PRESENTED: Usage = Usage {
     stages: vk::PipelineStageFlags::BOTTOM_OF_PIPE,
@@ -220,7 +220,7 @@ impl Renderer {
     ) -> Result<()> {
         let resources = &mut self.recorder.resources;
         let usage = ImageUsage::COLOR_ATTACHMENT | ImageUsage::TRANSFER_SRC;
-        let desc = ImageDesc::new(output.mode.output_size(eye_size), OFFSCREEN_FORMAT, usage);
+        let desc = ImageDesc::new(output.mode.output_size(eye_size), encoding::SRGB, usage);
         let target = match &self.offscreen {
             Some((target, image)) if image.desc == desc => target.clone(),
             _ => {
@@ -259,6 +259,7 @@ impl Renderer {
         let (started, recorder) = (Instant::now(), &mut self.recorder);
         recorder.begin_frame();
         let mut desc = eye_image(eye_size);
+        desc.format = encoding::eye_format(&recorder.resources, shot);
         if matches!(shot.technique, Technique::Msvr | Technique::MsvrUncorrected) {
             desc.usage |= ImageUsage::TRANSFER_DST;
         }

@@ -7,6 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{IVec2, UVec2, Vec4};
 
 use super::constants as feature;
+use super::encoding;
 use super::eye_target::EyeTarget;
 use super::pipelines::{PassKind, Pipelines, Recipe, set};
 use super::resources::Resources;
@@ -14,14 +15,6 @@ use super::shaders::Shader;
 use super::uniforms::std140_mat3;
 use crate::gpu::{Commands, Device, Error, ImageRef, Owned, Result, extent};
 use crate::stereo::{Anaglyph, Glasses, Mode};
-
-/// Formats that a display takes to be sRGB, but that do not encode it themselves.
-const RAW_FORMATS: [Format; 4] = [
-    Format::R8G8B8A8_UNORM,
-    Format::B8G8R8A8_UNORM,
-    Format::A2B10G10R10_UNORM_PACK32,
-    Format::A2R10G10B10_UNORM_PACK32,
-];
 
 /// How the two eyes become one picture. The default is a Dubois anaglyph for red-cyan glasses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -149,8 +142,9 @@ impl Resolve {
         let starts_odd = (output.origin & interleave).element_sum() == 1;
         let starts_right =
             starts_odd || mode == Mode::Right || (mode == Mode::Alternate && odd_turn);
-        let encoding =
-            if RAW_FORMATS.contains(&target.desc.format) { feature::ENCODE_SRGB } else { 0 };
+        let if_raw = |format, feature| if encoding::is_raw(format) { feature } else { 0 };
+        let encoding = if_raw(eyes.color.desc.format, feature::DECODE_SRGB)
+            | if_raw(target.desc.format, feature::ENCODE_SRGB);
         let recipe = Recipe {
             features: packing | encoding,
             ..Recipe::covering(Shader::FullscreenVert, Shader::ResolveFrag)

@@ -76,6 +76,12 @@ impl Resources {
         if self.device.physical.info.software { Filter::Mipmapped } else { Filter::Anisotropic }
     }
 
+    /// How far a video may be shrunk without mipmaps. Up to 2, a bilinear filter still skips no
+    /// texel, and on a CPU making and reading them would cost more than the rest of the canvas.
+    pub(super) fn most_texels_a_pixel(&self) -> f32 {
+        if self.device.physical.info.software { 2.0 } else { (-Filter::LOD_BIAS).exp2() }
+    }
+
     pub(super) fn clamped_sampler(&mut self, filter: Filter) -> Result<vk::Sampler> {
         self.sampler(filter, [vk::SamplerAddressMode::CLAMP_TO_EDGE; 2])
     }

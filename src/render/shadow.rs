@@ -147,8 +147,8 @@ impl ShadowPass {
         viewpoint: &Viewpoint,
         meshes: &[PlacedMesh],
     ) -> Result<Self> {
-        let wanted =
-            viewpoint.scene.lighting.shadows && meshes.iter().any(|part| !part.material.unlit);
+        let wanted = viewpoint.scene.lighting.shadows
+            && meshes.iter().any(|part| !part.material.unlit && !part.is_only_a_shadow);
         let casters: Vec<_> = meshes
             .iter()
             .filter(|part| wanted && part.casts_shadow && part.material.alpha != Alpha::Blend)

@@ -2,21 +2,19 @@
 //!
 //! Layers rather than halves of one texture, so that no filter can reach the other eye.
 
-use ash::vk::{self, Format, FormatFeatureFlags as Feature, ImageUsageFlags as ImageUsage};
+use ash::vk::{self, Format, ImageUsageFlags as ImageUsage};
 use glam::{Affine2, Affine3A, Vec2, Vec3};
 
 use super::canvas::{EyeMapping, Showing};
 use super::constants as feature;
+use super::planes;
 use super::resources::Resources;
-use super::stream::{PlaneDesc, Stream};
+use super::stream::Stream;
 use crate::frame::{
     DepthFrame, DepthTexel, Picture, Plane, Planes, Primaries, StereoFrame, Transfer,
 };
-use crate::gpu::{Commands, Descriptor, DescriptorSet, Device, Filter, ImageDesc, Result, Usage};
+use crate::gpu::{Commands, Descriptor, DescriptorSet, Filter, ImageDesc, Result, Usage};
 use crate::stereo::Eye;
-
-/// Each mipmap level costs a barrier, and one this small is never seen.
-const LEVELS_LEFT_OUT: u32 = 3;
 
 pub(super) struct Video {
     planes: Stream,
@@ -41,13 +39,14 @@ impl Resources {
     pub(super) fn upload(&mut self, source: &str, frame: &StereoFrame) -> Result<()> {
         let first = frame.eye(Eye::Left);
         let eyes = if frame.is_mono() { &Eye::BOTH[..1] } else { &Eye::BOTH };
-        let wide = first.bits > 8 && has_wide_formats(&self.device);
-        let planes = plane_descs(first, eyes.len() as u32, wide);
+        let wide = first.bits > 8 && planes::has_wide_formats(&self.device);
+        let textures = planes::textures(first, eyes.len() as u32, wide);
+        let count = textures.len();
         let showing = describe(frame, wide);
         let video = match self.videos.get_mut(source) {
-            Some(video) if video.planes.holds(&planes) => video,
+            Some(video) if video.planes.holds(&textures) => video,
             _ => {
-                let planes = Stream::new(&self.device, "the video", planes, Usage::SAMPLED)?;
+                let planes = Stream::new(&self.device, "the video", textures, Usage::SAMPLED)?;
                 let mut old = self.videos.remove(source);
                 let depth = old.as_mut().and_then(|old| old.depth.take());
                 self.retired.push(old);
@@ -62,8 +61,13 @@ impl Resources {
         };
         video.showing = showing;
         for eye in eyes {
-            for plane in 0..first.planes().len() {
-                copy_plane(frame.eye(*eye), plane, video.planes.write(plane, eye.index()));
+            for texture in 0..count {
+                planes::pack(
+                    frame.eye(*eye),
+                    texture,
+                    wide,
+                    video.planes.write(texture, eye.index()),
+                );
             }
         }
         Ok(())
@@ -130,7 +134,7 @@ impl Resources {
                 .depth
                 .as_ref()
                 .map_or(plane(0), |(depth, _)| Descriptor::Texture(*depth.views[0], nearest));
-            self.pipelines.layouts.textures.set(source, &[plane(0), plane(1), plane(2), depth])
+            self.pipelines.layouts.textures.set(source, &[plane(0), plane(1), depth, depth])
         };
         let sets = match &mut video.sets {
             Some(sets) => sets,
@@ -157,42 +161,6 @@ impl Resources {
     }
 }
 
-const NARROW_FORMATS: [Format; 3] = [Format::R8_UNORM, Format::R8G8_UNORM, Format::R8G8B8A8_UNORM];
-const WIDE_FORMATS: [Format; 3] =
-    [Format::R16_UNORM, Format::R16G16_UNORM, Format::R16G16B16A16_UNORM];
-
-/// Vulkan promises only the 8-bit formats. Without the others, deep video is cut to 8 bits.
-fn has_wide_formats(device: &Device) -> bool {
-    let needed = Feature::SAMPLED_IMAGE_FILTER_LINEAR | Feature::BLIT_SRC | Feature::BLIT_DST;
-    WIDE_FORMATS.iter().all(|&format| device.supports(format, needed))
-}
-
-fn plane_descs(picture: &Picture, layers: u32, wide: bool) -> Vec<PlaneDesc> {
-    let (formats, sample_bytes) = if wide { (WIDE_FORMATS, 2) } else { (NARROW_FORMATS, 1) };
-    let desc = |(index, plane): (usize, &Plane)| {
-        let channels = picture.channels(index);
-        let full =
-            ImageDesc::new(plane.size, formats[channels / 2], ImageUsage::SAMPLED).mipmapped();
-        let levels = full.levels.saturating_sub(LEVELS_LEFT_OUT).max(1);
-        (ImageDesc { layers, levels, ..full }, channels * sample_bytes)
-    };
-    picture.planes().iter().enumerate().map(desc).collect()
-}
-
-fn copy_plane(picture: &Picture, plane: usize, packed: &mut [u8]) {
-    let row_bytes = packed.len() / picture.planes()[plane].size.y as usize;
-    for (y, target) in (0..).zip(packed.chunks_exact_mut(row_bytes)) {
-        let source = picture.row(plane, y);
-        if source.len() == target.len() {
-            target.copy_from_slice(source);
-        } else {
-            for (narrow, wide) in target.iter_mut().zip(source.as_chunks().0) {
-                *narrow = (u16::from_ne_bytes(*wide) >> (picture.bits - 8)) as u8;
-            }
-        }
-    }
-}
-
 fn describe(frame: &StereoFrame, wide: bool) -> Showing {
     let first = frame.eye(Eye::Left);
     let code_of_full_texel = if wide { 65535.0 } else { (255 << (first.bits - 8)) as f32 };
@@ -215,8 +183,7 @@ fn describe(frame: &StereoFrame, wide: bool) -> Showing {
     let planes = match first.planes {
         Planes::Rgba(_) => 0,
         Planes::Gray(_) => feature::GRAY,
-        Planes::Yuv(_) => feature::YUV,
-        Planes::Nv12(_) => feature::NV12,
+        Planes::Yuv(_) | Planes::Nv12(_) => feature::YUV,
     };
     let transfer = match first.color.transfer {
         Transfer::Sdr => 0,
@@ -246,7 +213,7 @@ mod tests {
         let color = crate::frame::Color { limited_range: true, ..Default::default() };
         let picture = Picture::new(Planes::Gray(plane), 10).unwrap().with_color(color);
         let mut packed = [0; 2];
-        copy_plane(&picture, 0, &mut packed);
+        planes::pack(&picture, 0, false, &mut packed);
         let to_rgb = describe(&StereoFrame::mono(picture), false).eyes[0].texels_to_rgb;
         for (texel, wanted) in packed.into_iter().zip([0.0, 1.0]) {
             let rgb = to_rgb.transform_point3(Vec3::splat(f32::from(texel) / 255.0));

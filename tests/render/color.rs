@@ -3,7 +3,7 @@
 use wheatstone::frame::{Color, Matrix, Picture, Plane, Planes, Primaries, StereoFrame, Transfer};
 use wheatstone::glam::{Vec3, uvec2};
 use wheatstone::render::{Renderer, Shot};
-use wheatstone::scene::Scene;
+use wheatstone::scene::{Backdrop, Scene};
 
 use super::support::*;
 
@@ -75,6 +75,21 @@ fn hdr_keeps_its_mid_tones_and_brings_its_peak_to_white() {
             assert!(near(grey, 2)(at(0.38)), "{transfer}: {:?}", at(0.38));
             assert!(near([255; 3], 1)(at(peak)), "{transfer}: {:?}", at(peak));
             assert!(at(0.85 * peak)[0] < 252, "{transfer} clips its highlights");
+        }
+    });
+}
+
+/// A GPU always draws to an sRGB attachment. A software driver does so only if something blends.
+#[test]
+fn the_picture_is_the_same_whether_the_shader_or_the_attachment_encodes_it() {
+    on_both_drivers(|renderer| {
+        upload(renderer, Scene::INPUT, &[1, 2].map(|seed| Pixels::noise(uvec2(64, 36), seed)));
+        let mut on_brown = Scene::flat();
+        on_brown.backdrop = Backdrop::Color(Vec3::new(0.3, 0.1, 0.002));
+        for mut scene in [Scene::room(), on_brown] {
+            let [by_shader, _] = eyes(renderer, &Shot::new(&scene), super::SIZE);
+            scene.mist.get_or_insert_default().density = 0.0;
+            eyes(renderer, &Shot::new(&scene), super::SIZE)[0].assert_within(2, &by_shader);
         }
     });
 }

@@ -2,7 +2,7 @@
 
 use wheatstone::glam::{Vec2, Vec3, vec2, vec3};
 use wheatstone::render::Shot;
-use wheatstone::scene::{Material, Mesh, Mirror, Model, Object, PointLight, Scene};
+use wheatstone::scene::{Material, Mesh, Mirror, Model, Object, PointLight, Scene, Surface};
 
 use super::support::*;
 use super::*;
@@ -81,6 +81,21 @@ fn a_reflection_lies_behind_the_glass() {
         for (index, eye) in eyes(renderer, &Shot::new(&scene), SIZE).iter().enumerate() {
             assert_at(eye.centroid(near(RED, 1)), seen_at(index, vec3(0.8, 0.4, -7.0)), 0.6);
             assert_eq!(eye.matching(near(GREEN, 100)), []);
+        }
+    });
+}
+
+#[test]
+fn a_canvas_casts_a_shadow_unless_it_is_hidden() {
+    on_both_drivers(|renderer| {
+        let (to_sun, spot) = (vec3(0.8, 0.0, 0.6), vec3(-0.6, 0.3, -4.0));
+        let mut scene = sunlit_wall(to_sun, |_| {});
+        scene.canvases.push(canvas_at(0.0, 0.6));
+        scene.canvases[0].position = spot + to_sun * 1.5;
+        for (surface, is_dark) in [(Surface::Textured, true), (Surface::Hidden, false)] {
+            scene.canvases[0].surface = surface;
+            let [left, _] = eyes(renderer, &Shot::new(&scene), SIZE);
+            assert_eq!(left.under(seen_at(0, spot) / SIZE.as_vec2()) == BLACK, is_dark);
         }
     });
 }

@@ -2,8 +2,8 @@
 
 use clap::{CommandFactory, FromArgMatches};
 
-use crate::depth::DepthArgs;
 use crate::bench::BenchArgs;
+use crate::depth::DepthArgs;
 use crate::devices::DevicesArgs;
 use crate::export::RenderArgs;
 use crate::play::PlayArgs;
