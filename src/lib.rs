@@ -1,4 +1,31 @@
 //! A Vulkan multiview stereo renderer that plays stereoscopic video inside a 3D scene.
+//!
+//! Describe a [`Scene`](scene::Scene), upload each new [`StereoFrame`](frame::StereoFrame) under the
+//! name that its canvases use, and draw with a [`Renderer`](render::Renderer), or record into your
+//! own engine's command buffer with a [`Recorder`](render::Recorder).
+//!
+//! ```
+//! use wheatstone::frame::{Picture, Plane, Planes, StereoFrame};
+//! use wheatstone::gpu::{Gpu, GpuOptions};
+//! use wheatstone::render::{Renderer, Settings, Shot};
+//! use wheatstone::scene::{Canvas, Scene};
+//! use wheatstone::{glam::uvec2, stereo::Mode};
+//!
+//! let mut scene = Scene::default();
+//! scene.canvases.push(Canvas::new("film"));
+//!
+//! let gpu = Gpu::new(&GpuOptions::default())?;
+//! let mut renderer = Renderer::new(&gpu, &Settings::default())?;
+//! let pixel = |level| Picture::new(Planes::Gray(Plane::new(level, 1, 1, 1)), 8);
+//! renderer.upload("film", &StereoFrame::new(pixel(&[255])?, pixel(&[0])?)?)?;
+//!
+//! let picture = renderer.render(&Shot::new(&scene), uvec2(160, 90), &Mode::Sbs.into())?;
+//! assert_eq!([picture.pixel(80, 45), picture.pixel(240, 45)], [[255; 3], [0; 3]]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Space is right-handed and in metres, with +Y up, and a camera looks down -Z. Parallax is the
+//! right eye's x minus the left's. The `ffmpeg` feature, on by default, adds the `media` module.
 #![allow(dead_code)]
 
 #[macro_use]
