@@ -52,6 +52,15 @@ fn solids_are_closed_face_outward_and_have_their_volume() {
 }
 
 #[test]
+fn a_mountain_faces_up_and_covers_its_ground() {
+    for seed in 0..8 {
+        let mesh = Mesh::mountain(SIZE, 24, seed);
+        assert!(triangles(&mesh).all(|t| t.iter().all(|v| v.normal.dot(area(t)) > 0.0)));
+        assert_near(triangles(&mesh).map(area).sum::<Vec3>() / 2.0, Vec3::Y * SIZE.x * SIZE.z);
+    }
+}
+
+#[test]
 fn size_is_the_full_extent() {
     let extras = [
         "",
@@ -61,10 +70,12 @@ fn size_is_the_full_extent() {
         "",
         "",
         ", seed = 3",
+        ", seed = 3",
         ", profile = [[1, 2], [3, 7]]",
         ", outline = [[0, 0], [1, 0], [0, 1]]",
     ];
-    let shapes = ["box", "box", "sphere", "cylinder", "cone", "torus", "rock", "lathe", "prism"];
+    let shapes =
+        ["box", "box", "sphere", "cylinder", "cone", "torus", "rock", "mountain", "lathe", "prism"];
     for (shape, extra) in shapes.into_iter().zip(extras) {
         let scene =
             scene(&format!("object = [{{ shape = '{shape}', size = [2, 0.5, 3]{extra} }}]"));

@@ -17,16 +17,17 @@ enum Kind {
     Torus,
     Plane,
     Rock,
+    Mountain,
     Lathe,
     Prism,
 }
 
-const KINDS: [Kind; 9] = {
+const KINDS: [Kind; 10] = {
     use Kind::*;
-    [Box, Sphere, Cylinder, Cone, Torus, Plane, Rock, Lathe, Prism]
+    [Box, Sphere, Cylinder, Cone, Torus, Plane, Rock, Mountain, Lathe, Prism]
 };
-const NAMES: [&str; 9] =
-    ["box", "sphere", "cylinder", "cone", "torus", "plane", "rock", "lathe", "prism"];
+const NAMES: [&str; 10] =
+    ["box", "sphere", "cylinder", "cone", "torus", "plane", "rock", "mountain", "lathe", "prism"];
 
 /// All that decides a mesh.
 #[derive(Debug)]
@@ -64,7 +65,7 @@ impl Shape {
         let points = |key| table.get(key, values::points)?.ok_or_else(|| table.missing(&[key]));
         match kind {
             Kind::Box => table.set("bevel", &mut shape.bevel, number(AMOUNT))?,
-            Kind::Rock => table.set("seed", &mut shape.seed, whole(0..=65535))?,
+            Kind::Rock | Kind::Mountain => table.set("seed", &mut shape.seed, whole(0..=65535))?,
             Kind::Lathe => shape.points = points("profile")?,
             Kind::Prism => {
                 shape.points = points("outline")?;
@@ -88,6 +89,7 @@ impl Shape {
             Kind::Torus => Mesh::torus(self.size.unwrap_or(size.with_y(0.25)), segments),
             Kind::Plane => plane(size),
             Kind::Rock => Mesh::rock(size, segments, self.seed),
+            Kind::Mountain => Mesh::mountain(size, segments, self.seed),
             Kind::Lathe => self.fitted(Mesh::lathe(&self.points, segments)?),
             Kind::Prism => self.fitted(Mesh::prism(&self.points, self.thickness)?),
         };

@@ -2,6 +2,7 @@
 //! Texture coordinates are in metres, so a texture keeps its scale from one shape to the next.
 
 mod cuboid;
+mod mountain;
 mod prism;
 mod round;
 
