@@ -4,8 +4,7 @@ use std::collections::HashSet;
 use std::sync::{Arc, Mutex};
 use std::thread::{self, ThreadId};
 
-use wheatstone::glam::Vec3;
-use wheatstone::scene::{Occlusion, Scene, SceneFile};
+use wheatstone::scene::{Motion, Occlusion, Scene, SceneFile};
 
 use crate::Folder;
 
@@ -61,14 +60,25 @@ fn the_examples_in_the_manual_load() {
 fn the_valley_repeats_after_the_length_of_the_clip() {
     let valley = SceneFile::built_in("valley").unwrap().into_scene();
     let axes = valley.camera.axes();
-    for object in &valley.objects {
-        let [start, end] = [0.0, 6.0].map(|time| object.transform(time, &axes));
-        // A balloon looks the same after a quarter turn.
-        let sides = [Vec3::X, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Z];
-        let is_at =
-            |from, to| start.transform_point3(from).distance(end.transform_point3(to)) < 1e-3;
-        assert!(is_at(Vec3::Y, Vec3::Y) && sides.into_iter().any(|side| is_at(Vec3::X, side)));
-    }
+    let parts = valley.objects.iter().flat_map(|object| {
+        let is_moving = object.motion != Motion::default();
+        object.model.parts.iter().filter(move |_| is_moving).map(move |part| (object, part))
+    });
+    let repeats_after = |seconds| {
+        parts.clone().all(|(object, part)| {
+            let [start, end] = [0.0, seconds].map(|time| object.transform(time, &axes));
+            let vertices = part.mesh.vertices();
+            // A turn may leave one gore or sail where another was.
+            vertices.iter().step_by(17).all(|moved| {
+                let place = end.transform_point3(moved.position);
+                vertices.iter().any(|first| {
+                    first.color == moved.color
+                        && start.transform_point3(first.position).distance(place) < 1e-3
+                })
+            })
+        })
+    };
+    assert!(repeats_after(6.0) && !repeats_after(3.0));
 }
 
 #[test]
