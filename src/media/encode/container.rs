@@ -6,10 +6,11 @@ use std::ptr;
 
 use ffmpeg_next::codec::{self, Id};
 use ffmpeg_next::format::context::{Output, StreamIo};
+use ffmpeg_next::packet::Mut;
 use ffmpeg_next::{Packet, Rational, ffi, format};
 
 use crate::media::error::Cause;
-use crate::media::logging::explained;
+use crate::media::logging::{check, explained};
 
 /// One of FFmpeg's muxers.
 #[derive(Clone, Copy)]
@@ -62,12 +63,13 @@ impl Kind {
     }
 
     pub fn is_mp4(self) -> bool {
-        matches!(self.name(), "mp4" | "mov")
+        matches!(self.name(), "mp4" | "mov" | "3gp")
     }
 
     /// Whether it stores a time for each picture, as opposed to counting them.
     pub fn has_timestamps(self) -> bool {
-        !self.has_flag(ffi::AVFMT_NOTIMESTAMPS) && !matches!(self.name(), "avi" | "yuv4mpegpipe")
+        !self.has_flag(ffi::AVFMT_NOTIMESTAMPS)
+            && !matches!(self.name(), "avi" | "ogg" | "ogv" | "yuv4mpegpipe")
     }
 
     /// The flags of an encoder that writes to it.
@@ -110,7 +112,11 @@ impl Container {
         packet.rescale_ts(time_base, stored_base);
         packet.set_stream(stream);
         packet.set_position(-1);
-        explained(|| packet.write_interleaved(&mut self.output))
+        // SAFETY: both are alive. The wrapper would refuse the empty packet that repeats a picture.
+        let mut write = || unsafe {
+            ffi::av_interleaved_write_frame(self.output.as_mut_ptr(), packet.as_mut_ptr())
+        };
+        explained(|| check(write()).map(drop))
     }
 
     pub fn finish(mut self) -> Result<(), Cause> {

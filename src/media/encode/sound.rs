@@ -14,6 +14,8 @@ use crate::media::{Cancel, SAME_TIME};
 
 /// Tracks are stored at most this many seconds apart.
 const TRACK_SKEW: f64 = 2.0;
+/// Sound that is this many seconds late still seems to go with its picture.
+const MAX_NUDGE: f64 = 0.01;
 
 pub struct SoundWriter {
     sound: SoundTracks,
@@ -106,8 +108,8 @@ impl Route {
         };
         let SoundPacket { time, duration, mut packet, .. } = sound;
         // MP4 hides what lies before zero, and the decoder needs a packet to settle. The others
-        // would move the pictures to make room for it.
-        let lead_in = if container.kind.is_mp4() { 2.0 * duration } else { SAME_TIME };
+        // would move the pictures to make room for it, so they take only what can start at zero.
+        let lead_in = if container.kind.is_mp4() { 2.0 * duration } else { MAX_NUDGE };
         if time - start < -lead_in {
             return Ok(());
         }

@@ -32,7 +32,7 @@ impl Transcoder {
     pub fn add(container: &mut Container, track: &SoundTrack) -> Result<Self, Cause> {
         let kind = container.kind;
         let id = match kind.name() {
-            "mp4" | "mov" | "mpegts" | "flv" => Id::AAC,
+            "mp4" | "mov" | "3gp" | "mpegts" | "flv" => Id::AAC,
             "matroska" => Id::FLAC,
             _ => kind.default_sound(),
         };
