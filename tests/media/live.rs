@@ -62,6 +62,18 @@ fn fifos_show_their_newest_pair_and_a_stall_blocks_nothing() {
 }
 
 #[test]
+fn one_writer_may_run_far_ahead_on_one_of_two_fifos() {
+    let folder = Folder::new();
+    folder.run("mkfifo left right");
+    let clip = [HEADER, &numbered(0..50).repeat(40)].concat();
+    std::thread::scope(|scope| {
+        scope.spawn(|| ["left", "right"].map(|name| folder.write(name, &clip)));
+        let mut video = open(&folder.input("left").with_right(folder.input("right")));
+        assert_eq!(frames(&mut video).len(), 2000);
+    });
+}
+
+#[test]
 fn a_lost_stream_is_opened_again() {
     let server = TcpListener::bind("127.0.0.1:0").unwrap();
     let mut player = Player::start(&Input::live(format!("tcp://{}", server.local_addr().unwrap())));

@@ -1,24 +1,28 @@
 //! From a source to timed pictures: one demuxer, decoder and thread for each video track.
 
+mod context;
 mod decoder;
 mod demuxer;
 mod feed;
+mod fifo;
 mod layers;
 mod live;
 mod photo;
 mod streams;
 mod tags;
+mod timeline;
 mod track;
 
 use std::sync::Arc;
 use std::time::Instant;
 
-pub use demuxer::{Demuxer, Timeline};
+pub use demuxer::Demuxer;
 pub use feed::Feed;
 pub use layers::Layers;
 pub use photo::split_photo;
 pub use streams::SecondTrack;
 pub use tags::{StereoTag, layout_comment};
+pub use timeline::Timeline;
 
 use super::error::Warnings;
 use super::image::Image;
