@@ -14,6 +14,7 @@ impl Clock {
         self.time + self.since.map_or(0.0, |since| (now - since).as_secs_f64())
     }
 
+    #[cfg(feature = "sound")]
     pub fn is_running(&self) -> bool {
         self.since.is_some()
     }

@@ -63,6 +63,7 @@ impl Playhead {
         self.is_settled && self.clock.read(now) >= self.stop_time()
     }
 
+    #[cfg(feature = "sound")]
     pub fn is_running(&self, now: Instant) -> bool {
         self.clock.is_running() && !self.has_ended(now)
     }
