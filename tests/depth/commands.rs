@@ -1,4 +1,4 @@
-//! `wheatstone depth` and `wheatstone probe --analyze`.
+//! `wheatstone depth`, `probe --analyze`, and the options of `render` that use depth.
 
 use std::path::Path;
 use std::process::Command;
@@ -9,7 +9,7 @@ use wheatstone::glam::{UVec2, Vec2, Vec3, uvec2, vec2};
 use wheatstone::stereo::Eye;
 
 use crate::painted::{Pair, Scene, share};
-use crate::support::{Pixels, output_of, wheatstone};
+use crate::support::{Pixels, near, output_of, wheatstone};
 
 const SIZE: UVec2 = uvec2(240, 160);
 
@@ -112,6 +112,22 @@ fn a_misaligned_pair_is_described_and_can_be_matched() {
 
     report(&folder, "depth a.png b.png -o d.pfm --align");
     assert!(accuracy(&folder, &scene, Eye::Left) > 0.93);
+}
+
+#[test]
+fn a_picture_and_its_map_are_rendered_with_the_parallax_that_was_asked_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let square = |x: u32, y| (80..120).contains(&(x % 200)) && (30..70).contains(&y);
+    let packed = Pixels::from_fn(uvec2(400, 100), |x, y| [255 * u8::from(square(x, y)); 3]);
+    packed.save(folder.path().join("packed.png"));
+    let render = "render packed.png --layout color-depth --scene flat --mode sbs -o eyes.png \
+                  --depth-near -0.06 --depth-far 0.02";
+    for (options, wanted) in [("", -12.0), (" --depth-scale 0.5", -6.0), (" --offset 0.06", 0.0)] {
+        output_of(&mut command(&folder, &format!("{render}{options}")));
+        let eyes = Pixels::open(folder.path().join("eyes.png")).halves();
+        let [left, right] = eyes.map(|eye| eye.centroid(near([255; 3], 100)).x);
+        assert!((right - left - wanted).abs() < 0.5, "{left} and {right} with{options}");
+    }
 }
 
 #[test]
