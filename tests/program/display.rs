@@ -24,7 +24,7 @@ impl Drop for Running {
 pub struct Display {
     program: Option<Running>,
     _server: Running,
-    name: String,
+    pub name: String,
     pub window: String,
     pub folder: TempDir,
 }

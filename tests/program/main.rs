@@ -4,6 +4,7 @@
 mod bench;
 mod commands;
 mod display;
+mod drag_and_drop;
 mod render;
 #[path = "../support/mod.rs"]
 mod support;

@@ -6,6 +6,7 @@ use wheatstone::glam::{UVec2, uvec2};
 use wheatstone::scene::SceneFile;
 
 use super::display::Display;
+use super::drag_and_drop::drop_file;
 use super::support::*;
 
 const SIZE: UVec2 = uvec2(320, 160);
@@ -162,5 +163,19 @@ fn a_stalled_source_neither_freezes_the_window_nor_blocks_quitting() {
     display.play("camera --scene flat --size 320x160");
     display.xdotool("key g");
     display.wait_to_read("glasses green-magenta");
+    display.quit();
+}
+
+#[test]
+fn a_dropped_file_plays_and_a_bad_one_leaves_the_last_playing() {
+    let mut display = playing_red_and_blue("--mode left");
+    display.wait_to_see("the first picture", SIZE, |screen| screen.at(310, 5) == RED);
+    Pixels::plain(SIZE, GREEN).save(display.folder.path().join("green.png"));
+    std::fs::write(display.folder.path().join("empty.mkv"), "").unwrap();
+    drop_file(&display, "green.png");
+    display.wait_to_see("the dropped picture", SIZE, |screen| screen.at(310, 5) == GREEN);
+    drop_file(&display, "empty.mkv");
+    display.wait_to_read("empty.mkv: the file is empty");
+    assert_eq!(display.screenshot(SIZE).at(310, 5), GREEN);
     display.quit();
 }

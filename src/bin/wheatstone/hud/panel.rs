@@ -32,10 +32,16 @@ pub fn show(context: &Context, subject: &mut Subject) {
         .resizable(false)
         .default_pos([12.0, 12.0]);
     window.default_size([290.0, height]).max_width(290.0).max_height(height).show(context, |ui| {
-        egui::ScrollArea::vertical().show(ui, |ui| contents(ui, subject));
+        egui::ScrollArea::vertical()
+            .min_scrolled_height(height)
+            .max_height(height)
+            .show(ui, |ui| contents(ui, subject));
     });
     let view = &mut *subject.view;
     view.panel_is_open = is_open;
+    let timings = egui::Window::new("Frame times").collapsible(false).resizable(false);
+    let timings = timings.open(&mut view.timings_are_open).anchor(Align2::RIGHT_TOP, [-12.0, 12.0]);
+    timings.show(context, |ui| view.timings.show(ui));
     if !is_open && view.offers_panel {
         egui::Area::new(egui::Id::unique("opener"))
             .fixed_pos([12.0, 12.0])

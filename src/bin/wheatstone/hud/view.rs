@@ -19,6 +19,8 @@ pub struct View {
     /// Indices of the scene's objects.
     pub selection: Vec<usize>,
     pub timings: Timings,
+    /// Whether they have a window of their own, besides their place on the panel.
+    pub timings_are_open: bool,
     /// What is wrong, for as long as it is.
     pub problem: Option<String>,
     /// Each key or gesture, and what it does.
@@ -39,6 +41,7 @@ impl View {
             offers_panel: false,
             selection: Vec::new(),
             timings: Timings::default(),
+            timings_are_open: false,
             problem: None,
             help: Vec::new(),
             save_path: String::new(),

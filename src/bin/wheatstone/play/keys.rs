@@ -97,7 +97,7 @@ fn playback(key: Key, Subject { transport, .. }: &mut Subject) -> Option<String>
 fn output(key: Key, shift: bool, Subject { view, stage, .. }: &mut Subject) -> Option<String> {
     Some(match key {
         Key::H | Key::F1 => {
-            view.panel_is_open ^= true;
+            (view.panel_is_open, view.timings_are_open) = (!view.panel_is_open, false);
             return None;
         }
         Key::M => cycle("mode", &mut view.output.mode, Mode::ALL, shift),
@@ -105,8 +105,7 @@ fn output(key: Key, shift: bool, Subject { view, stage, .. }: &mut Subject) -> O
         Key::N => cycle("mix", &mut view.output.anaglyph, Anaglyph::ALL, shift),
         Key::I => cycle("inspect", &mut view.inspect, Inspect::ALL, shift),
         Key::T => {
-            // The timings are on the panel.
-            view.panel_is_open = true;
+            view.timings_are_open = true;
             let said = cycle("technique", &mut view.technique, Technique::ALL, shift);
             crate::stage::shortfall(view.technique, &stage.scene).map_or(said, String::from)
         }
