@@ -1,64 +1,11 @@
 #version 450
 
-#include "lib/view.glsl"
-#include "lib/lighting.glsl"
+#include "lib/mesh_color.glsl"
 
-layout(set = 1, binding = 0) uniform sampler2D base_color_texture;
-layout(set = 1, binding = 1) uniform sampler2D metallic_roughness_texture;
-layout(set = 1, binding = 2) uniform sampler2D normal_texture;
-layout(set = 1, binding = 3) uniform sampler2D emissive_texture;
-
-layout(location = 0) in vec3 vertex_normal;
-layout(location = 1) in vec3 to_eye;
-layout(location = 2) in vec3 shadow_position;
-layout(location = 3) in vec2 uv;
-layout(location = 4) in vec4 vertex_color;
-
-layout(location = 0) out vec4 color;
-
-// Finds the texture's axes on the surface from screen-space derivatives, so meshes need no tangents.
-vec3 bumped(vec3 normal) {
-    vec2 uv_x = dFdx(uv), uv_y = dFdy(uv);
-    vec3 world_x = -dFdx(to_eye), world_y = -dFdy(to_eye);
-    float winding = sign(uv_x.x * uv_y.y - uv_y.x * uv_x.y);
-    vec3 right = (world_x * uv_y.y - world_y * uv_x.y) * winding;
-    vec3 up = (world_x * uv_y.x - world_y * uv_x.x) * winding;
-    vec3 bump = texture(normal_texture, uv).xyz * 2.0 - 1.0;
-    bump.xy *= push.normal_scale * inversesqrt(vec2(dot(right, right), dot(up, up)) + 1e-30);
-    return normalize(right * bump.x + up * bump.y + normal * bump.z);
-}
-
-vec3 lit(vec3 base) {
-    vec3 normal = normalize(vertex_normal);
-    if (HAS(NORMAL_TEXTURE)) {
-        normal = bumped(normal);
-    }
-    if (HAS(DOUBLE_SIDED) && !gl_FrontFacing) {
-        normal = -normal;
-    }
-    vec2 finish = vec2(push.metallic, push.roughness);
-    if (HAS(METALLIC_ROUGHNESS_TEXTURE)) {
-        finish *= texture(metallic_roughness_texture, uv).bg;
-    }
-    vec3 emitted = push.emissive;
-    if (HAS(EMISSIVE_TEXTURE)) {
-        emitted *= texture(emissive_texture, uv).rgb;
-    }
-    vec3 diffuse = base * (1.0 - finish.x), reflectance = mix(vec3(0.04), base, finish.x);
-    Surface surface = Surface(normal, normalize(to_eye), diffuse, reflectance, max(finish.y, 0.08));
-    vec3 world = HAS(LAMPS) ? view.eyes[EYE].position - to_eye : vec3(0.0);
-    return shade(surface, world, shadow_position) + emitted;
-}
+// A GPU works out for itself that hidden pixels need no shading. SwiftShader has to be told.
+layout(early_fragment_tests) in;
 
 void main() {
-    vec4 base = vertex_color;
-    if (HAS(BASE_COLOR_TEXTURE)) {
-        base *= texture(base_color_texture, uv);
-    }
-    vec3 light = HAS(LIT) ? lit(base.rgb) : base.rgb;
-    // Last, because derivatives are undefined once a neighbour has been discarded.
-    if (HAS(ALPHA_MASK) && base.a < push.alpha_cutoff) {
-        discard;
-    }
-    color = stored(light, HAS(ALPHA_BLEND) ? base.a : 1.0);
+    vec4 base = base_color();
+    color = stored(mesh_light(base.rgb), HAS(ALPHA_BLEND) ? base.a : 1.0);
 }

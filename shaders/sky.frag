@@ -2,6 +2,8 @@
 
 #include "lib/view.glsl"
 
+layout(early_fragment_tests) in;
+
 layout(set = 1, binding = 0) uniform sampler2D clouds;
 
 layout(location = 0) in vec3 ray;

@@ -13,7 +13,6 @@ const uint BASE_COLOR_TEXTURE = 1 << 1;
 const uint METALLIC_ROUGHNESS_TEXTURE = 1 << 2;
 const uint NORMAL_TEXTURE = 1 << 3;
 const uint EMISSIVE_TEXTURE = 1 << 4;
-const uint ALPHA_MASK = 1 << 5;
 const uint ALPHA_BLEND = 1 << 6;
 const uint DOUBLE_SIDED = 1 << 7;
 const uint LIT = 1 << 8;
@@ -34,8 +33,8 @@ const uint DISPLACED = 1 << 8;
 const uint SYNTHESISED = 1 << 9;
 const uint WIREFRAME = 1 << 10;
 const uint BLANK = 1 << 11;
-const uint GRID_COLUMNS = 32;
-const uint GRID_ROWS = 18;
+const uint GRID_COLUMNS = 16;
+const uint GRID_ROWS = 9;
 
 // The sky
 const uint CLOUDS = 1 << 1;

@@ -5,8 +5,11 @@ vec3 srgb_to_linear(vec3 encoded) {
     return mix(curve, encoded / 12.92, lessThanEqual(encoded, vec3(0.04045)));
 }
 
+// A fit that is within a fortieth of a level. Only software drivers run this much, and they are slow
+// at pow.
 vec3 linear_to_srgb(vec3 light) {
-    vec3 curve = 1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055;
+    vec3 root = sqrt(sqrt(light));
+    vec3 curve = (((0.073523 * root - 0.315545) * root + 1.104473) * root + 0.203084) * root - 0.065535;
     return mix(curve, light * 12.92, lessThanEqual(light, vec3(0.0031308)));
 }
 

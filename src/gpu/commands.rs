@@ -188,12 +188,20 @@ impl<'a> Commands<'a> {
         };
     }
 
-    /// Copies packed layers from a buffer to the top level of an image that is a copy target.
-    pub(crate) fn copy_to_image(&self, buffer: vk::Buffer, offset: usize, image: &ImageRef) {
-        let (layout, region) = (Usage::COPY_TARGET.layout, [image.buffer_copy(offset)]);
+    /// Copies packed layers from a buffer to an image that is a copy target. There is an offset for
+    /// each level that is filled, from the top.
+    pub(crate) fn copy_to_image(
+        &self,
+        buffer: vk::Buffer,
+        offsets: impl IntoIterator<Item = usize>,
+        image: &ImageRef,
+    ) {
+        let layout = Usage::COPY_TARGET.layout;
+        let regions: Vec<_> =
+            (0..).zip(offsets).map(|(level, offset)| image.buffer_copy(level, offset)).collect();
         // SAFETY: the caller sized the buffer for the image, and aligned the offset to a texel.
         unsafe {
-            self.device.cmd_copy_buffer_to_image(self.raw, buffer, image.raw, layout, &region)
+            self.device.cmd_copy_buffer_to_image(self.raw, buffer, image.raw, layout, &regions)
         };
     }
 
@@ -204,7 +212,7 @@ impl<'a> Commands<'a> {
             self.transition_levels(images, level..level + 1, target, source);
             for image in images.iter().filter(|image| level + 1 < image.desc.levels) {
                 let corners = |level: u32| {
-                    let size = (image.desc.size >> level).max(UVec2::ONE).as_ivec2();
+                    let size = image.desc.level_size(level).as_ivec2();
                     [vk::Offset3D::default(), vk::Offset3D { x: size.x, y: size.y, z: 1 }]
                 };
                 let blit = [vk::ImageBlit {

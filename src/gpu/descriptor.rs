@@ -19,6 +19,9 @@ pub(crate) enum Filter {
     Nearest,
     /// Within the top level.
     Linear,
+    /// Within one mipmap level.
+    NearestLevel,
+    /// Between two.
     Mipmapped,
     /// Mipmapped, and sharper on slanted surfaces where the device allows.
     Anisotropic,
@@ -46,7 +49,10 @@ impl Filter {
             .address_mode_v(wrap[1])
             .border_color(vk::BorderColor::FLOAT_OPAQUE_WHITE);
         if matches!(self, Filter::Mipmapped | Filter::Anisotropic) {
-            info = info.mipmap_mode(vk::SamplerMipmapMode::LINEAR).max_lod(vk::LOD_CLAMP_NONE);
+            info = info.mipmap_mode(vk::SamplerMipmapMode::LINEAR);
+        }
+        if matches!(self, Filter::NearestLevel | Filter::Mipmapped | Filter::Anisotropic) {
+            info = info.max_lod(vk::LOD_CLAMP_NONE);
             if !device.is_portability_subset() {
                 info = info.mip_lod_bias(Self::LOD_BIAS);
             }

@@ -36,6 +36,10 @@ impl ImageDesc {
         Self { levels: self.size.max_element().max(1).ilog2() + 1, usage, ..self }
     }
 
+    pub(crate) fn level_size(&self, level: u32) -> UVec2 {
+        (self.size >> level).max(UVec2::ONE)
+    }
+
     fn aspect(&self) -> vk::ImageAspectFlags {
         if self.usage.contains(vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT) {
             vk::ImageAspectFlags::DEPTH
@@ -121,12 +125,12 @@ impl ImageRef {
             .layer_count(self.desc.layers)
     }
 
-    /// A copy between the top level and tightly packed layers at `offset` in a buffer.
-    pub(crate) fn buffer_copy(&self, offset: usize) -> vk::BufferImageCopy {
+    /// A copy between a level and tightly packed layers at `offset` in a buffer.
+    pub(crate) fn buffer_copy(&self, level: u32, offset: usize) -> vk::BufferImageCopy {
         vk::BufferImageCopy::default()
             .buffer_offset(offset as u64)
-            .image_subresource(self.level(0))
-            .image_extent(extent(self.desc.size).into())
+            .image_subresource(self.level(level))
+            .image_extent(extent(self.desc.level_size(level)).into())
     }
 }
 

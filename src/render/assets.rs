@@ -155,7 +155,7 @@ impl Assets {
             let images: Vec<_> = self.new_textures.iter().map(|(_, image)| *image).collect();
             commands.transition(&images, Usage::SAMPLED.discarded(), Usage::COPY_TARGET);
             for (staging, image) in &self.new_textures {
-                commands.copy_to_image(staging.raw(), 0, image);
+                commands.copy_to_image(staging.raw(), [0], image);
             }
             commands.fill_mipmaps(&images, Usage::SAMPLED);
             retired.push(std::mem::take(&mut self.new_textures));

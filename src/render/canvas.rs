@@ -186,7 +186,7 @@ impl PlacedCanvas<'_> {
             if self.is_minified(viewpoint, resources.most_texels_a_pixel()) {
                 textures = self.showing.mipmapped_textures;
                 if let Some(video) = resources.videos.get_mut(&self.canvas.source) {
-                    video.needs_mipmaps = true;
+                    video.require_mipmaps();
                 }
             }
         }

@@ -16,12 +16,15 @@ use super::draw::{Draw, DrawRecorder};
 use super::eye_pass::{EyePass, Samples};
 use super::eye_target::{EyeTarget, eye_image};
 use super::pipelines::{PassKind, Recipe};
+use super::placement::PlacedMesh;
 use super::readback::Readback;
 use super::resources::Resources;
 use super::shaders::Shader;
-use super::vertex_input::Instance;
 use crate::gpu::{Gpu, Result, Submission};
-use crate::stereo::{Eye, Sphere, StereoViews};
+use crate::stereo::{Eye, StereoViews};
+
+/// Covers rounding, in metres.
+const MARGIN: f32 = 0.001;
 
 named_enum! {
     /// How well a driver does multiview, found by trying it.
@@ -128,21 +131,21 @@ impl Clipping {
         if matches!(self, Self::Harmless) { 0..1 } else { 0..2 }
     }
 
-    /// What to add to instances with these bounds.
-    pub(super) fn extra_instance(
-        &self,
-        mut bounds: impl Iterator<Item = Sphere>,
-    ) -> Option<Instance> {
-        let needed = match self {
+    /// Whether a part needs the extra instance.
+    pub(super) fn may_clip(&self, part: &PlacedMesh) -> bool {
+        let crosses = |plane: &Vec4| {
+            let inside = |point: Vec3| plane.dot(point.extend(1.0)) - MARGIN;
+            inside(part.bounds.center) < part.bounds.radius && {
+                let around = part.box_around();
+                inside(around.translation.into())
+                    < (around.matrix3.transpose() * plane.xyz()).abs().element_sum() / 2.0
+            }
+        };
+        match self {
             Self::Harmless => false,
             Self::Anything => true,
-            Self::Outside(planes) => bounds.any(|sphere| {
-                planes
-                    .iter()
-                    .any(|plane| plane.dot(sphere.center.extend(1.0)) < 1.001 * sphere.radius)
-            }),
-        };
-        needed.then_some(Instance::EXTRA)
+            Self::Outside(planes) => planes.iter().any(crosses),
+        }
     }
 }
 

@@ -26,8 +26,7 @@ pub(super) fn is_raw(format: Format) -> bool {
 /// Only the HUD then blends differently, at the edges of its letters.
 pub(super) fn eye_format(resources: &Resources, Shot { scene, inspect, .. }: &Shot) -> Format {
     let mut parts = scene.objects.iter().flat_map(|object| &object.model.parts);
-    let needs_srgb = !resources.device.physical.info.software
-        || resources.samples > 1
+    let needs_srgb = !resources.is_frugal()
         || scene.mist.is_some()
         || *inspect != Inspect::Off
         || parts.any(|part| part.material.alpha == Alpha::Blend);

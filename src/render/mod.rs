@@ -36,6 +36,7 @@ mod settings;
 mod shaders;
 mod shadow;
 mod shot;
+mod shrink;
 mod sky;
 mod stats;
 mod stream;

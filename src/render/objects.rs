@@ -142,7 +142,6 @@ fn recipe(resources: &Resources, viewpoint: &Viewpoint, part: &PlacedMesh) -> Re
     let has_finish = material.metallic_roughness_texture.is_some();
     let always = [
         (feature::BASE_COLOR_TEXTURE, material.base_color_texture.is_some()),
-        (feature::ALPHA_MASK, matches!(material.alpha, Alpha::Mask(_))),
         (feature::ALPHA_BLEND, material.alpha == Alpha::Blend),
     ];
     let when_lit = [
@@ -160,7 +159,9 @@ fn recipe(resources: &Resources, viewpoint: &Viewpoint, part: &PlacedMesh) -> Re
         .into_iter()
         .chain(when_lit.into_iter().filter(|_| !material.unlit))
         .fold(0, |all, (feature, on)| if on { all | feature } else { all });
-    Recipe { features, ..solid_recipe(viewpoint, part, Shader::MeshFrag) }
+    let has_holes = matches!(material.alpha, Alpha::Mask(_));
+    let fragment = if has_holes { Shader::MeshMaskedFrag } else { Shader::MeshFrag };
+    Recipe { features, ..solid_recipe(viewpoint, part, fragment) }
 }
 
 /// One instanced draw in an eye pass.
@@ -170,7 +171,8 @@ pub(super) fn mesh_draw(
     batch: &[&PlacedMesh],
     recipe: Recipe,
 ) -> Result<Draw> {
-    let extra = viewpoint.clipping.extra_instance(batch.iter().map(|part| part.bounds));
+    let extra =
+        batch.iter().any(|part| viewpoint.clipping.may_clip(part)).then_some(Instance::EXTRA);
     let instances = resources.arena.push_instances(instances(batch).chain(extra));
     let pipeline = viewpoint.pipeline(resources, recipe)?;
     instanced(resources, batch[0], pipeline, instances)

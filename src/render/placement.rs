@@ -64,6 +64,14 @@ pub(super) struct PlacedMesh<'a> {
 }
 
 impl<'a> PlacedMesh<'a> {
+    /// Takes a unit cube around the origin to a box that holds the mesh.
+    pub(super) fn box_around(&self) -> Affine3A {
+        let [low, high] = self.mesh.extent;
+        self.transform
+            * Affine3A::from_translation(low.midpoint(high))
+            * Affine3A::from_scale(high - low)
+    }
+
     pub(super) fn new(
         mesh: &'a Arc<Mesh>,
         material: &'a Arc<Material>,

@@ -30,7 +30,7 @@ impl Readback {
     pub(super) fn record(&self, commands: &Commands, image: &ImageRef) {
         assert_eq!(self.desc, image.desc);
         commands.transition(&[*image], Usage::COLOR_TARGET, Usage::COPY_SOURCE);
-        let (layout, region) = (Usage::COPY_SOURCE.layout, [image.buffer_copy(0)]);
+        let (layout, region) = (Usage::COPY_SOURCE.layout, [image.buffer_copy(0, 0)]);
         // SAFETY: the buffer was sized for this image, which is now in this layout.
         unsafe {
             commands.device.cmd_copy_image_to_buffer(

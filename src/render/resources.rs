@@ -71,15 +71,23 @@ impl Resources {
         target
     }
 
-    /// Anisotropic filtering is nearly free on a GPU, and far from it on a CPU.
-    pub(super) fn mip_filter(&self) -> Filter {
-        if self.device.physical.info.software { Filter::Mipmapped } else { Filter::Anisotropic }
+    /// Whether to give up a little quality for speed. A software driver pays dearly for things that
+    /// are nearly free on a GPU, and whoever turns MSAA on there wants quality even so.
+    pub(super) fn is_frugal(&self) -> bool {
+        self.device.physical.info.software && self.samples == 1
     }
 
-    /// How far a video may be shrunk without mipmaps. Up to 2, a bilinear filter still skips no
-    /// texel, and on a CPU making and reading them would cost more than the rest of the canvas.
+    pub(super) fn mip_filter(&self) -> Filter {
+        match self.device.physical.info.software {
+            _ if self.is_frugal() => Filter::NearestLevel,
+            true => Filter::Mipmapped,
+            false => Filter::Anisotropic,
+        }
+    }
+
+    /// How far a video may be shrunk without mipmaps. Up to 2, a bilinear filter skips no texel.
     pub(super) fn most_texels_a_pixel(&self) -> f32 {
-        if self.device.physical.info.software { 2.0 } else { (-Filter::LOD_BIAS).exp2() }
+        if self.is_frugal() { 2.0 } else { (-Filter::LOD_BIAS).exp2() }
     }
 
     pub(super) fn clamped_sampler(&mut self, filter: Filter) -> Result<vk::Sampler> {

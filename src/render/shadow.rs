@@ -113,9 +113,9 @@ impl ShadowProjection {
         );
         let (mut min, mut max) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
         for part in casters {
-            let (transform, [low, high]) = (to_light * part.transform, part.mesh.extent);
-            let middle = transform.transform_point3(low.midpoint(high));
-            let half = transform.matrix3.abs() * (high - low) / 2.0;
+            let around = to_light * part.box_around();
+            let (middle, half) =
+                (Vec3::from(around.translation), around.matrix3.abs() * Vec3::splat(0.5));
             (min, max) = (min.min(middle - half), max.max(middle + half));
         }
 

@@ -23,14 +23,17 @@ pub(super) struct Video {
     depth: Option<(Stream, bool)>,
     /// The textures without and with mipmaps. `None` until shown, and when a stream is replaced.
     sets: Option<[DescriptorSet; 2]>,
-    pub needs_mipmaps: bool,
 }
 
 impl Video {
+    pub(super) fn require_mipmaps(&mut self) {
+        self.planes.require_mipmaps();
+    }
+
     pub(super) fn record_upload(&mut self, commands: &Commands) {
-        self.planes.record(commands, std::mem::take(&mut self.needs_mipmaps));
+        self.planes.record(commands);
         if let Some((depth, _)) = &mut self.depth {
-            depth.record(commands, false);
+            depth.record(commands);
         }
     }
 }
@@ -42,11 +45,18 @@ impl Resources {
         let wide = first.bits > 8 && planes::has_wide_formats(&self.device);
         let textures = planes::textures(first, eyes.len() as u32, wide);
         let count = textures.len();
+        let shrinks_on_cpu = self.is_frugal() && !wide;
         let showing = describe(frame, wide);
         let video = match self.videos.get_mut(source) {
             Some(video) if video.planes.holds(&textures) => video,
             _ => {
-                let planes = Stream::new(&self.device, "the video", textures, Usage::SAMPLED)?;
+                let planes = Stream::new(
+                    &self.device,
+                    "the video",
+                    textures,
+                    Usage::SAMPLED,
+                    shrinks_on_cpu,
+                )?;
                 let mut old = self.videos.remove(source);
                 let depth = old.as_mut().and_then(|old| old.depth.take());
                 self.retired.push(old);
@@ -55,7 +65,6 @@ impl Resources {
                     showing,
                     depth,
                     sets: None,
-                    needs_mipmaps: false,
                 })
             }
         };
@@ -98,6 +107,7 @@ impl Resources {
                         "the video's depth",
                         planes,
                         Usage { stages, ..Usage::SAMPLED },
+                        false,
                     )
                 })
                 .transpose()?;

@@ -2,7 +2,7 @@
 
 use wheatstone::frame::{Picture, Plane, Planes, StereoFrame};
 use wheatstone::glam::{Quat, Vec2, Vec3, uvec2, vec2, vec3};
-use wheatstone::render::Shot;
+use wheatstone::render::{Settings, Shot};
 use wheatstone::scene::{Backdrop, Crop, Scene, SceneSource, Source, Surface};
 
 use super::support::*;
@@ -125,22 +125,27 @@ fn objects_pass_before_and_behind_a_canvas_whether_or_not_it_is_visible() {
 
 #[test]
 fn a_small_or_slanted_canvas_does_not_shimmer() {
-    on_both_drivers(|renderer| {
-        let checks =
-            Pixels::from_fn(uvec2(512, 256), |x, y| if (x + y) % 2 == 0 { WHITE } else { BLACK });
-        renderer.upload(Scene::INPUT, &StereoFrame::mono(checks.picture())).unwrap();
-        // Shown large first, so that mipmaps have to be made for a frame that is not new.
-        eyes(renderer, &Shot::new(&Scene::flat()), checks.size);
-        for (width, turn) in [(1.3, 0.0), (3.0, 1.2)] {
-            let mut scene = empty_scene();
-            scene.backdrop = Backdrop::Color(Vec3::X);
-            scene.canvases.push(canvas_at(3.0, width));
-            scene.canvases[0].rotation = Quat::from_rotation_y(turn);
-            let [left, _] = eyes(renderer, &Shot::new(&scene), SIZE);
-            assert!(left.matching(near([128; 3], 3)).len() > 1000);
-            assert_eq!(left.matching(|color| color != RED && !near([128; 3], 3)(color)), []);
-        }
-    });
+    let checks =
+        Pixels::from_fn(uvec2(512, 256), |x, y| if (x + y) % 2 == 0 { WHITE } else { BLACK });
+    let frame = StereoFrame::mono(checks.picture());
+    // With MSAA a software driver makes and reads mipmaps as a GPU does.
+    for (driver, samples) in DRIVERS.into_iter().flat_map(|driver| [(driver, 1), (driver, 4)]) {
+        with_renderer(driver, &Settings::default().msaa(samples), |_, renderer| {
+            // Shown large first, so that the first mipmaps are for a frame that is not new.
+            renderer.upload(Scene::INPUT, &frame).unwrap();
+            eyes(renderer, &Shot::new(&Scene::flat()), checks.size);
+            for (width, turn) in [(1.3, 0.0), (3.0, 1.2), (0.9, 0.0)] {
+                let mut scene = empty_scene();
+                scene.backdrop = Backdrop::Color(Vec3::X);
+                scene.canvases.push(canvas_at(3.0, width));
+                scene.canvases[0].rotation = Quat::from_rotation_y(turn);
+                let [left, _] = eyes(renderer, &Shot::new(&scene), SIZE);
+                assert!(left.matching(near([128; 3], 3)).len() > 1000);
+                assert_eq!(left.matching(|[red, green, _]| red < 125 || green > 131), []);
+                renderer.upload(Scene::INPUT, &frame).unwrap();
+            }
+        });
+    }
 }
 
 #[test]
