@@ -26,7 +26,6 @@
 //!
 //! Space is right-handed and in metres, with +Y up, and a camera looks down -Z. Parallax is the
 //! right eye's x minus the left's. The `ffmpeg` feature, on by default, adds the `media` module.
-#![allow(dead_code)]
 
 #[macro_use]
 mod named_enum;

@@ -49,11 +49,6 @@ impl Frustum {
         self.depth_inside(sphere.center) >= sphere.radius
     }
 
-    /// The four planes: a point is inside where `plane.dot(point.extend(1.0))` is positive for all.
-    pub(crate) fn planes(&self) -> [Vec4; 4] {
-        self.planes
-    }
-
     fn depth_inside(&self, point: Vec3) -> f32 {
         Vec4::from(self.planes.map(|plane| plane.dot(point.extend(1.0)))).min_element()
     }

@@ -44,9 +44,11 @@ enum Kind {
 }
 
 fn picture_format(path: &Path) -> Option<ImageFormat> {
-    ImageFormat::from_path(path)
-        .ok()
-        .filter(|format| matches!(format, ImageFormat::Png | ImageFormat::Jpeg))
+    match path.extension()?.to_ascii_lowercase().to_str()? {
+        "png" => Some(ImageFormat::Png),
+        "jpg" | "jpeg" => Some(ImageFormat::Jpeg),
+        _ => None,
+    }
 }
 
 pub fn is_picture(path: &Path) -> bool {
