@@ -1,4 +1,4 @@
-//! Compiles the shaders, and links shaderc for the `hot-reload` feature.
+//! Compiles the shaders, notes FFmpeg's version, and links shaderc for the `hot-reload` feature.
 
 #[path = "build/shaderc.rs"]
 mod shaderc;
@@ -9,9 +9,12 @@ fn main() {
     if let Err(error) = shaders::compile() {
         println!("cargo::error={}", error.to_string().replace('\n', "\ncargo::error="));
     }
-    println!("cargo::rustc-check-cfg=cfg(ffmpeg_6_1)");
-    if std::env::var("DEP_FFMPEG_FFMPEG_6_1").is_ok_and(|is_at_least| is_at_least == "true") {
-        println!("cargo::rustc-cfg=ffmpeg_6_1");
+    for version in ["ffmpeg_6_1", "ffmpeg_7_0"] {
+        println!("cargo::rustc-check-cfg=cfg({version})");
+        let is_at_least = std::env::var(format!("DEP_FFMPEG_{}", version.to_uppercase()));
+        if is_at_least.as_deref() == Ok("true") {
+            println!("cargo::rustc-cfg={version}");
+        }
     }
     if std::env::var_os("CARGO_FEATURE_HOT_RELOAD").is_some() {
         shaderc::link_dependencies();

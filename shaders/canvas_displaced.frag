@@ -10,6 +10,7 @@ void main() {
     // pixel makes its edges follow the picture's.
     vec2 depth = depth_texel();
     float near = nearness(depth.x, nearness_and_rate.y);
-    gl_FragDepth = gl_FragCoord.z + (near - nearness_and_rate.x) * layer_eye_and_z.z * gl_FragCoord.w;
+    float missed = (near - nearness_and_rate.x) * layer_eye_and_z.z * gl_FragCoord.w;
+    gl_FragDepth = clamp(gl_FragCoord.z + missed, 1e-7, 1.0);
     color = canvas_color(depth, near);
 }

@@ -28,7 +28,6 @@ void emit_vertex(float near, float nearness_per_parallax) {
     vec3 shown = vec3(on_picture(), 1.0);
     luma_and_chroma = vec4(mapping.shown_to_luma * shown, mapping.shown_to_chroma * shown);
     shown_and_canvas = vec4(shown.xy, uv);
-    nearness_and_rate = vec2(near, nearness_per_parallax);
     per_shift = vec4(mapping.shown_to_luma[0], mapping.shown_to_chroma[0]);
     texels_to_rgb_rows = mapping.texels_to_rgb_rows;
 
@@ -37,7 +36,12 @@ void emit_vertex(float near, float nearness_per_parallax) {
     mat4 view_projection = view.eyes[EYE].view_projection;
     float eye_z = (view_projection * vec4(view.eyes[EYE].position, 1.0)).z;
     gl_Position = view_projection * vec4(on_canvas(), 1.0);
+    if (HAS(DISPLACED) && eye_z > 0.0) {
+        // An engine's projection may have a far plane, past which the picture would be clipped.
+        near = max(near, 1.001 - gl_Position.z / eye_z);
+    }
     gl_Position.z += (near - 1.0) * eye_z;
+    nearness_and_rate = vec2(near, nearness_per_parallax);
     gl_Position = unless_extra(gl_InstanceIndex == 1, gl_Position);
 
     // The view picks the layer. A mono picture has only one.

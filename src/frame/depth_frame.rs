@@ -9,6 +9,7 @@ use crate::stereo::Eye;
 /// What one eye is shown at one place. Both values are in picture widths.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
+#[non_exhaustive]
 pub struct DepthTexel {
     /// The shown point's x in the right eye minus its x in the left, before any canvas offset.
     pub parallax: f32,
@@ -17,7 +18,23 @@ pub struct DepthTexel {
     pub shift: f32,
 }
 
+impl DepthTexel {
+    /// A point that is shown as it was filmed.
+    pub fn new(parallax: f32) -> Self {
+        Self { parallax, shift: 0.0 }
+    }
+}
+
 /// A map for each eye over the picture as shown: upright and aligned, at any resolution.
+///
+/// ```
+/// # use wheatstone::{frame::{DepthFrame, DepthTexel}, glam::{uvec2, vec2}, stereo::Eye};
+/// // The left half lies on the canvas, and the right half behind it.
+/// let map = || vec![DepthTexel::new(0.0), DepthTexel::new(0.01)];
+/// let depth = DepthFrame::new(uvec2(2, 1), map(), map())?;
+/// assert_eq!(depth.at(Eye::Left, vec2(0.8, 0.5)).parallax, 0.01);
+/// # Ok::<(), wheatstone::frame::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct DepthFrame {
     size: UVec2,

@@ -18,11 +18,18 @@ pub enum Error {
     /// What was asked for is not there, or is past a limit.
     #[error("{0}")]
     Unsupported(String),
+    /// An argument breaks a rule.
+    #[error("{0}")]
+    Invalid(String),
+    /// The device has too little memory left.
+    #[error("{0}")]
+    OutOfMemory(String),
     /// The device was reset or removed. Everything made from it must be made again.
     #[error("the GPU was lost or stopped answering while trying to {0}")]
     DeviceLost(&'static str),
     /// A Vulkan call failed.
     #[error("could not {action}: {result:?}")]
+    #[non_exhaustive]
     Vulkan {
         /// What was being done.
         action: &'static str,
@@ -31,6 +38,7 @@ pub enum Error {
     },
     /// The validation layer found errors.
     #[error("Vulkan validation found {count} errors, the first being: {first}")]
+    #[non_exhaustive]
     Validation {
         /// How many.
         count: usize,
@@ -39,6 +47,7 @@ pub enum Error {
     },
     /// The device was closed too early.
     #[error("{holders} objects outlived the device, with these allocations: {allocations:?}")]
+    #[non_exhaustive]
     Leaked {
         /// How many things still hold it.
         holders: usize,
@@ -56,6 +65,9 @@ impl<T> Context<T> for ash::prelude::VkResult<T> {
     fn context(self, action: &'static str) -> Result<T> {
         self.map_err(|result| match result {
             vk::Result::ERROR_DEVICE_LOST | vk::Result::TIMEOUT => Error::DeviceLost(action),
+            vk::Result::ERROR_OUT_OF_DEVICE_MEMORY | vk::Result::ERROR_OUT_OF_HOST_MEMORY => {
+                Error::OutOfMemory(format!("there is too little memory to {action}"))
+            }
             _ => Error::Vulkan { action, result },
         })
     }

@@ -157,7 +157,8 @@ impl Image {
         let mut requirements = unsafe { device.raw.get_image_memory_requirements(*raw) };
         // A tiled GPU never backs a transient attachment that is in lazily allocated memory.
         let lazy = requirements.memory_type_bits & lazy_memory_types(device);
-        if lazy != 0 {
+        // MoltenVK makes each subpass a pass of its own, and such memory does not last between them.
+        if lazy != 0 && !device.is_portability_subset() {
             requirements.memory_type_bits = lazy;
         }
         let memory = Memory::new(device, name, requirements, MemoryLocation::GpuOnly, false)?;

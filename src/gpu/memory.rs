@@ -29,7 +29,7 @@ impl Memory {
         let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
         let desc = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
         let allocation = device.allocator().allocate(&desc).map_err(|error| {
-            Error::Unsupported(format!(
+            Error::OutOfMemory(format!(
                 "no {} MiB of GPU memory for {name}: {error}",
                 requirements.size >> 20
             ))

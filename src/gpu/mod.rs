@@ -68,6 +68,17 @@ impl Gpu {
 
     /// Opens a device that can present to `window`.
     ///
+    /// ```
+    /// # use std::sync::Arc;
+    /// # use wheatstone::{glam::UVec2, gpu::*, render::*, scene::Scene};
+    /// fn show_the_room(window: Arc<dyn Window>, size: UVec2) -> Result<bool, Error> {
+    ///     let (gpu, mut surface) = Gpu::for_window(&GpuOptions::default(), window)?;
+    ///     let mut renderer = Renderer::new(&gpu, &Settings::default())?;
+    ///     surface.resize(size);
+    ///     renderer.present(&mut surface, &Shot::new(&Scene::room()), &Output::default())
+    /// }
+    /// ```
+    ///
     /// # Errors
     /// As [`Self::new`], or if no device can present to the window.
     pub fn for_window(options: &GpuOptions, window: Arc<dyn Window>) -> Result<(Self, Surface)> {
@@ -83,10 +94,12 @@ impl Gpu {
     ///
     /// # Safety
     /// The handles must belong together and outlive everything made from this `Gpu`. The instance
-    /// must be for Vulkan 1.1 or later and the device must have the `multiview` feature enabled.
-    /// Queue 0 of `queue_family` must exist and support graphics. It is submitted to while a
-    /// [`Recorder`](crate::render::Recorder) is created and whenever a
-    /// [`Renderer`](crate::render::Renderer) is used or dropped: nothing else may use it then.
+    /// must be for Vulkan 1.1 or later. The device must have `multiview` enabled, and a portability
+    /// device `multisampleArrayImage` and `mutableComparisonSamplers` too. Queue 0 of `queue_family`
+    /// must exist and support graphics. Nothing else may use that queue while a
+    /// [`Recorder`](crate::render::Recorder) is created, the driver is
+    /// [probed](crate::render::MultiviewSupport::probe), or a
+    /// [`Renderer`](crate::render::Renderer) is created, used or dropped.
     pub unsafe fn from_raw(
         entry: &ash::Entry,
         instance: &ash::Instance,

@@ -86,6 +86,7 @@ impl Drop for RawSurface {
 pub struct Surface {
     swapchain: Option<Swapchain>,
     window_size: UVec2,
+    pub(crate) before_present: Option<Arc<dyn Fn() + Send + Sync>>,
     format: vk::SurfaceFormatKHR,
     raw: RawSurface,
     pub(crate) device: Arc<Device>,
@@ -94,7 +95,14 @@ pub struct Surface {
 impl Surface {
     pub(super) fn new(device: Arc<Device>, raw: RawSurface) -> Result<Self> {
         let format = raw.format(&device)?;
-        Ok(Self { swapchain: None, window_size: UVec2::ZERO, format, raw, device })
+        Ok(Self {
+            swapchain: None,
+            before_present: None,
+            window_size: UVec2::ZERO,
+            format,
+            raw,
+            device,
+        })
     }
 
     /// Tells the surface the window's size in physical pixels. Nothing is presented until this
@@ -104,6 +112,12 @@ impl Surface {
             swapchain.stale = true;
         }
         self.window_size = size;
+    }
+
+    /// Has `notify` called just before each frame is presented. Give it winit's
+    /// `pre_present_notify`: on Wayland, presenting to a hidden window would otherwise block.
+    pub fn before_present(&mut self, notify: impl Fn() + Send + Sync + 'static) {
+        self.before_present = Some(Arc::new(notify));
     }
 
     /// A swapchain that fits the window, or `None` while it is minimised.

@@ -127,8 +127,8 @@ impl Swapchain {
             }
             _ => {}
         }
-        let (index, suboptimal) = acquired.context("acquire a swapchain image")?;
-        self.stale |= suboptimal;
+        // A new size comes through `Surface::resize`. Other reasons to be suboptimal would last.
+        let (index, _suboptimal) = acquired.context("acquire a swapchain image")?;
         let semaphores = &mut self.semaphores[index as usize];
         std::mem::swap(&mut semaphores[0], &mut self.spare);
         Ok(Some((index as usize, [*semaphores[0], *semaphores[1]])))
@@ -143,10 +143,10 @@ impl Swapchain {
             .image_indices(&indices);
         let queue = self.device.queue();
         // SAFETY: the queue is locked, and a submission that signals the semaphore is on it.
-        self.stale |= match unsafe { self.functions.queue_present(*queue, &info) } {
-            Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => true,
-            presented => presented.context("present a frame")?,
-        };
+        match unsafe { self.functions.queue_present(*queue, &info) } {
+            Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => self.stale = true,
+            presented => _ = presented.context("present a frame")?,
+        }
         Ok(())
     }
 }

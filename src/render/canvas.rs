@@ -11,11 +11,12 @@ use glam::{Affine2, Affine3A, Mat2, Mat4, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles}
 use super::constants as feature;
 use super::draw::Draw;
 use super::pipelines::Recipe;
-use super::plan::{Stage, Viewpoint};
 use super::resources::Resources;
 use super::shaders::Shader;
+use super::stage::Stage;
 use super::uniforms::std140_mat3;
 use super::vertex_input::{Input, affine_rows};
+use super::viewpoint::Viewpoint;
 use crate::frame::Color;
 use crate::gpu::{Blend, Result};
 use crate::scene::{Canvas, Occlusion, Surface};

@@ -5,9 +5,9 @@ use super::constants as feature;
 use super::draw::Draw;
 use super::eye_pass::BLEND_SUBPASS;
 use super::pipelines::Recipe;
-use super::plan::Viewpoint;
 use super::resources::Resources;
 use super::shaders::Shader;
+use super::viewpoint::Viewpoint;
 use crate::gpu::{Blend, Result};
 
 /// `None` when there is nothing to lay on.

@@ -126,7 +126,7 @@ fn dependencies(multiview: bool) -> [vk::SubpassDependency; 3] {
     let after_last_frame = vk::SubpassDependency::default()
         .src_subpass(vk::SUBPASS_EXTERNAL)
         .src_stage_mask(drawing | Stage::FRAGMENT_SHADER | Stage::TRANSFER)
-        .src_access_mask(writes)
+        .src_access_mask(writes | Access::TRANSFER_WRITE)
         .dst_stage_mask(drawing)
         .dst_access_mask(reads | writes);
     // A pixel needs only its own depth, in its own view, so neither eye waits for the other.

@@ -38,11 +38,13 @@ mod shadow;
 mod shot;
 mod shrink;
 mod sky;
+mod stage;
 mod stats;
 mod stream;
 mod uniforms;
 mod vertex_input;
 mod video;
+mod viewpoint;
 
 /// The constants of `shaders/lib/constants.glsl`.
 mod constants {

@@ -12,11 +12,11 @@ use super::draw::Draw;
 use super::eye_pass::BLEND_SUBPASS;
 use super::pipelines::Recipe;
 use super::placement::PlacedMesh;
-use super::plan::Viewpoint;
 use super::resources::Resources;
 use super::shaders::Shader;
 use super::uniforms::MaterialConstants;
 use super::vertex_input::{Input, Instance};
+use super::viewpoint::Viewpoint;
 use crate::gpu::{Blend, Result};
 use crate::scene::{Alpha, Material};
 

@@ -9,10 +9,10 @@ use glam::Vec2;
 use super::draw::{Draw, Geometry};
 use super::eye_pass::BLEND_SUBPASS;
 use super::pipelines::Recipe;
-use super::plan::Viewpoint;
 use super::resources::Resources;
 use super::shaders::Shader;
 use super::vertex_input::Input;
+use super::viewpoint::Viewpoint;
 use crate::gpu::{Blend, Error, Result};
 use crate::scene::Texture;
 
@@ -26,6 +26,7 @@ const OVERLAY: Recipe = Recipe {
 /// One corner of an overlay triangle.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
+#[non_exhaustive]
 pub struct OverlayVertex {
     /// Its screen position, from (0, 0) at the top left of an eye to (1, 1).
     pub position: Vec2,
@@ -35,7 +36,26 @@ pub struct OverlayVertex {
     pub color: [u8; 4],
 }
 
+impl OverlayVertex {
+    /// A corner from its three parts.
+    pub fn new(position: Vec2, uv: Vec2, color: [u8; 4]) -> Self {
+        Self { position, uv, color }
+    }
+}
+
 /// Flat triangles over the scene, all at one depth.
+///
+/// ```
+/// # use wheatstone::{glam::{Vec2, vec2}, render::*, scene::Scene};
+/// let scene = Scene::default();
+/// let corner = |x, y| OverlayVertex::new(vec2(x, y), Vec2::ZERO, [255; 4]);
+/// let corners = vec![corner(0.5, 0.5), corner(0.52, 0.55), corner(0.5, 0.56)];
+/// let mut cursor = OverlayMesh::new(corners, vec![0, 1, 2]);
+/// cursor.parallax = scene.rig.parallax(&scene.camera, 16.0 / 9.0, 1.5); // 1.5 m away
+/// assert!(cursor.parallax < 0.0);
+/// let overlay = [cursor];
+/// let shot = Shot::new(&scene).overlay(&overlay);
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct OverlayMesh {
@@ -61,9 +81,7 @@ impl OverlayMesh {
         if let Some(index) =
             self.indices.iter().find(|&&index| index as usize >= self.vertices.len())
         {
-            return Err(Error::Unsupported(format!(
-                "an overlay's index {index} is past its vertices"
-            )));
+            return Err(Error::Invalid(format!("an overlay's index {index} is past its vertices")));
         }
         let [min, max] = self.clip;
         Ok(Draw {

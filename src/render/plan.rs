@@ -1,4 +1,4 @@
-//! What a frame consists of: which passes, in what order, with which draws.
+//! What a frame consists of: which passes, in what order.
 //!
 //! Planning does all that can fail and all that the techniques share. Recording only replays it.
 
@@ -6,82 +6,21 @@ use std::collections::HashMap;
 use std::ffi::CStr;
 use std::sync::Arc;
 
-use ash::vk;
-use glam::{Mat3, UVec2, Vec3, Vec4};
+use glam::{Mat3, UVec2, Vec3};
 
 use super::baseline::{msvr, two_pass};
 use super::canvas::{CanvasDraws, PlacedCanvas, Showing};
-use super::clip_workaround::Clipping;
 use super::draw::{Draw, DrawRecorder};
-use super::eye_pass::{EyePass, EyePassKind, Samples};
+use super::eye_pass::{EyePass, Samples};
 use super::eye_target::{EyeTarget, eye_image};
-use super::objects::ObjectDraws;
-use super::pipelines::{PassKind, Recipe};
-use super::placement::{PlacedMesh, place};
+use super::placement::place;
 use super::resources::Resources;
 use super::shadow::{ShadowPass, ShadowProjection};
-use super::uniforms::ViewUniforms;
-use super::{Inspect, Shot, Technique, constants, effects, encoding, mirror, sky};
+use super::stage::{Contents, Stage};
+use super::viewpoint::Viewpoint;
+use super::{Inspect, Shot, Technique, constants, mirror};
 use crate::gpu::Result;
-use crate::scene::{Backdrop, Mirror, Scene, SceneSource, Source};
-use crate::stereo::{Sphere, StereoViews};
-
-/// A scene as one eye pass sees it.
-pub(super) struct Viewpoint<'a> {
-    pub scene: &'a Scene,
-    pub views: StereoViews,
-    /// Midway between the eyes.
-    pub position: Vec3,
-    pub size: UVec2,
-    /// The mirror that this is a reflection in.
-    pub mirror_plane: Option<Vec4>,
-    pub clipping: Clipping,
-    kind: EyePassKind,
-}
-
-impl<'a> Viewpoint<'a> {
-    pub(super) fn new(
-        resources: &Resources,
-        scene: &'a Scene,
-        views: StereoViews,
-        size: UVec2,
-        kind: EyePassKind,
-    ) -> Self {
-        let clipping = Clipping::new(resources.clip_workaround, kind.multiview, &views);
-        Self { scene, views, position: views.middle(), size, mirror_plane: None, clipping, kind }
-    }
-
-    /// The one culling test that serves both eyes.
-    pub(super) fn sees(&self, bounds: Sphere) -> bool {
-        self.views.frustum().intersects(bounds)
-            && self
-                .mirror_plane
-                .is_none_or(|plane| plane.dot(bounds.center.extend(1.0)) >= -bounds.radius)
-    }
-
-    pub(super) fn distance(&self, bounds: Sphere) -> f32 {
-        self.position.distance(bounds.center)
-    }
-
-    pub(super) fn pipeline(
-        &self,
-        resources: &mut Resources,
-        recipe: Recipe,
-    ) -> Result<vk::Pipeline> {
-        let mut features = recipe.features | self.clipping.features();
-        if encoding::is_raw(self.kind.format) {
-            features |= constants::ENCODE_SRGB;
-        }
-        resources.pipelines.get(PassKind::Eyes(self.kind), Recipe { features, ..recipe })
-    }
-}
-
-/// What the passes of one scene share.
-pub(super) struct Stage<'a> {
-    pub canvases: Vec<PlacedCanvas<'a>>,
-    shadow: ShadowProjection,
-    shadow_map: Option<vk::DescriptorSet>,
-}
+use crate::scene::{Mirror, SceneSource, Source};
 
 enum Step {
     /// With where its `ViewUniforms` are.
@@ -303,59 +242,3 @@ impl Plan {
 /// How a scene's canvases get into its eye pass. Only the MSVR baseline does it differently.
 pub(super) type DrawCanvases<'a> =
     &'a mut dyn FnMut(&mut Resources, &Viewpoint, &Stage) -> Result<CanvasDraws>;
-
-struct Contents<'a> {
-    meshes: &'a [PlacedMesh<'a>],
-    canvases: CanvasDraws,
-    mirrors: Vec<Draw>,
-    inspect: Inspect,
-}
-
-impl Stage<'_> {
-    pub(super) fn uniforms(&self, viewpoint: &Viewpoint) -> ViewUniforms {
-        ViewUniforms::new(viewpoint, &self.shadow)
-    }
-
-    /// Puts a viewpoint's draws in order, and says how many parts were culled.
-    fn eye_pass(
-        &self,
-        resources: &mut Resources,
-        name: &'static CStr,
-        viewpoint: &Viewpoint,
-        target: &Arc<EyeTarget>,
-        contents: Contents,
-    ) -> Result<(EyePass, usize)> {
-        let Contents { meshes, canvases, mirrors, inspect } = contents;
-        let objects = ObjectDraws::new(resources, viewpoint, meshes, &canvases)?;
-        // The sky is cheapest last, but a hidden canvas would then leave a hole in it.
-        let sky = Vec::from_iter(sky::draw(resources, viewpoint)?);
-        let (early_sky, late_sky) =
-            if canvases.any_hidden { (sky, Vec::new()) } else { (Vec::new(), sky) };
-        let solid = [
-            early_sky,
-            canvases.first,
-            objects.entering,
-            canvases.sealed,
-            mirrors,
-            objects.solid,
-            late_sky,
-        ];
-        let pass = EyePass {
-            name,
-            target: target.clone(),
-            view: resources.arena.push_uniforms(&self.uniforms(viewpoint)),
-            shadow_map: self.shadow_map,
-            background: match viewpoint.scene.backdrop {
-                Backdrop::Color(color) => color,
-                Backdrop::Sky(_) => Vec3::ZERO,
-            },
-            scissor: None,
-            solid: solid.into_iter().flatten().collect(),
-            blended: effects::draw(resources, viewpoint, inspect)?
-                .into_iter()
-                .chain(objects.blended)
-                .collect(),
-        };
-        Ok((pass, objects.culled))
-    }
-}

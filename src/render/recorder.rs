@@ -39,6 +39,28 @@ pub struct OutputImage(Arc<OutputTarget>);
 /// submits or waits, apart from one small probe when it is created.
 ///
 /// `docs/embedding.md` says what the engine owes it, and `examples/5_embed` does all of that.
+///
+/// ```
+/// use wheatstone::ash::vk::{self, ImageUsageFlags as Usage};
+/// use wheatstone::gpu::{Error, Gpu};
+/// use wheatstone::render::{EngineImage, Recorder, Settings, Shot};
+/// use wheatstone::{glam::uvec2, scene::Scene, stereo::StereoViews};
+///
+/// /// The caller submits `commands`, and keeps the recorder until they have run.
+/// unsafe fn first_frame(
+///     gpu: &Gpu,
+///     commands: vk::CommandBuffer,
+///     headset: vk::Image,
+///     views: StereoViews,
+/// ) -> Result<Recorder, Error> {
+///     let mut recorder = Recorder::new(gpu, &Settings::default())?;
+///     let (format, size) = (vk::Format::R8G8B8A8_SRGB, uvec2(1832, 1920));
+///     let described = EngineImage::new(headset, format, size, Usage::COLOR_ATTACHMENT);
+///     let eyes = unsafe { recorder.eye_image(described) }?;
+///     unsafe { recorder.record_eyes(commands, &Shot::new(&Scene::room()).views(views), &eyes) }?;
+///     Ok(recorder)
+/// }
+/// ```
 pub struct Recorder {
     pub(super) resources: Resources,
     pub(super) support: MultiviewSupport,
@@ -115,7 +137,7 @@ impl Recorder {
     /// # Safety
     /// The image must be this device's, be as described, and have at least two layers.
     pub unsafe fn eye_image(&mut self, image: EngineImage) -> Result<EyeImage> {
-        let mut image = self.checked(image, Feature::COLOR_ATTACHMENT_BLEND)?;
+        let mut image = self.checked(image)?;
         image.desc.layers = 2;
         Ok(EyeImage(Arc::new(EyeTarget::around(
             &mut self.resources,
@@ -129,12 +151,12 @@ impl Recorder {
     /// get sRGB encoded by the shader; any other is given linear light.
     ///
     /// # Errors
-    /// If the image cannot be a colour attachment.
+    /// As for [`Self::eye_image`].
     ///
     /// # Safety
     /// The image must be this device's, and be as described.
     pub unsafe fn output_image(&mut self, image: EngineImage) -> Result<OutputImage> {
-        let image = self.checked(image, Feature::COLOR_ATTACHMENT)?;
+        let image = self.checked(image)?;
         Ok(OutputImage(Arc::new(OutputTarget::new(&mut self.resources, image)?)))
     }
 
@@ -174,8 +196,8 @@ impl Recorder {
     /// [`Mode::output_size`](crate::stereo::Mode::output_size) gives. Nothing has been recorded then.
     ///
     /// # Safety
-    /// As for [`Self::record_eyes`]. It counts as part of the frame last recorded, and must finish
-    /// when that one must.
+    /// As for [`Self::record_eyes`], and `target` too must be this recorder's. It counts as part of
+    /// the frame last recorded, and must finish when that one must.
     pub unsafe fn record_resolve(
         &mut self,
         commands: vk::CommandBuffer,
@@ -185,9 +207,7 @@ impl Recorder {
     ) -> Result<()> {
         let (eyes, target) = (&eyes.0, &target.0);
         if !eyes.color.desc.usage.contains(ImageUsage::SAMPLED) {
-            return Err(Error::Unsupported(
-                "an eye image needs SAMPLED usage to be resolved".into(),
-            ));
+            return Err(Error::Invalid("an eye image needs SAMPLED usage to be resolved".into()));
         }
         let resolve = Resolve::new(
             &mut self.resources.pipelines,
@@ -207,13 +227,14 @@ impl Recorder {
         Ok(())
     }
 
-    fn checked(&self, EngineImage(raw, desc): EngineImage, needed: Feature) -> Result<ImageRef> {
-        let device = &self.resources.device;
+    fn checked(&self, EngineImage(raw, desc): EngineImage) -> Result<ImageRef> {
+        // No integer format can be blended, and ours are floating-point shaders.
+        let (device, needed) = (&self.resources.device, Feature::COLOR_ATTACHMENT_BLEND);
         device.check_image_size("the engine's image", desc.size)?;
         if !desc.usage.contains(ImageUsage::COLOR_ATTACHMENT)
             || !device.supports(desc.format, needed)
         {
-            return Err(Error::Unsupported(format!(
+            return Err(Error::Invalid(format!(
                 "the engine's {:?} image cannot be a {needed:?}",
                 desc.format
             )));

@@ -154,8 +154,9 @@ impl Renderer {
     /// if the window cannot take a frame just now.
     pub fn present(&mut self, surface: &mut Surface, shot: &Shot, output: &Output) -> Result<bool> {
         if !Arc::ptr_eq(&surface.device, &self.recorder.resources.device) {
-            return Err(Error::Unsupported("the surface belongs to another device".into()));
+            return Err(Error::Invalid("the surface belongs to another device".into()));
         }
+        let before_present = surface.before_present.clone();
         let Some(swapchain) = surface.swapchain()? else { return Ok(false) };
         let resources = &mut self.recorder.resources;
         if self.window.0 != swapchain.identity {
@@ -176,6 +177,7 @@ impl Renderer {
         self.record(&frame, &target, Some(semaphores), |commands, _| {
             commands.transition(&[target.image], Usage::COLOR_TARGET, PRESENTED)
         })?;
+        before_present.inspect(|notify| notify());
         swapchain.present(index)?;
         Ok(true)
     }

@@ -57,7 +57,7 @@ pub(super) fn create_render_pass(
     let dependencies = [vk::SubpassDependency::default()
         .src_subpass(vk::SUBPASS_EXTERNAL)
         .src_stage_mask(Stage::COLOR_ATTACHMENT_OUTPUT | Stage::TRANSFER)
-        .src_access_mask(Access::COLOR_ATTACHMENT_WRITE)
+        .src_access_mask(Access::COLOR_ATTACHMENT_WRITE | Access::TRANSFER_WRITE)
         .dst_stage_mask(Stage::COLOR_ATTACHMENT_OUTPUT)
         .dst_access_mask(Access::COLOR_ATTACHMENT_WRITE)];
     let info = vk::RenderPassCreateInfo::default()
@@ -116,7 +116,7 @@ impl Resolve {
         let (mode, eye_size, output_size) = (output.mode, eyes.color.desc.size, target.desc.size);
         if mode.eye_size(output_size) != eye_size {
             let wanted = mode.output_size(eye_size);
-            return Err(Error::Unsupported(format!(
+            return Err(Error::Invalid(format!(
                 "{mode} from eyes of {eye_size} needs an output of {wanted}, not {output_size}"
             )));
         }

@@ -9,10 +9,10 @@ use super::draw::{Draw, DrawRecorder};
 use super::objects;
 use super::pipelines::{PassKind, Recipe};
 use super::placement::PlacedMesh;
-use super::plan::Viewpoint;
 use super::resources::Resources;
 use super::shaders::Shader;
 use super::vertex_input::Input;
+use super::viewpoint::Viewpoint;
 use crate::gpu::{
     Blend, Descriptor, DescriptorSet, Device, Filter, Image, ImageDesc, Owned, Result,
 };

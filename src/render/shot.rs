@@ -107,7 +107,7 @@ impl<'a> Shot<'a> {
             (self.time.is_finite(), "the time must be a finite number"),
         ];
         if let Some((_, rule)) = checks.iter().find(|(holds, _)| !holds) {
-            return Err(Error::Unsupported((*rule).into()));
+            return Err(Error::Invalid((*rule).into()));
         }
         Ok(self.views.unwrap_or_else(|| self.scene.effective_rig(aspect).views(camera, aspect)))
     }

@@ -5,9 +5,9 @@ use ash::vk;
 use super::constants as feature;
 use super::draw::Draw;
 use super::pipelines::Recipe;
-use super::plan::Viewpoint;
 use super::resources::Resources;
 use super::shaders::Shader;
+use super::viewpoint::Viewpoint;
 use crate::gpu::Result;
 use crate::scene::Backdrop;
 

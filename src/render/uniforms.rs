@@ -4,8 +4,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Mat4, Vec3, Vec4};
 
 use super::constants::MAX_LAMPS;
-use super::plan::Viewpoint;
 use super::shadow::ShadowProjection;
+use super::viewpoint::Viewpoint;
 use crate::scene::{Backdrop, Lighting, Material};
 use crate::stereo::{Eye, EyeView};
 

@@ -13,6 +13,7 @@ use crate::stereo::Sphere;
 /// One corner of a triangle.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
+#[non_exhaustive]
 pub struct Vertex {
     /// Where it is.
     pub position: Vec3,

@@ -1,9 +1,10 @@
 //! Canvases: what each eye sees on them, and what they hide.
 
-use wheatstone::frame::{Picture, Plane, Planes, StereoFrame};
+use wheatstone::frame::{DepthFrame, DepthTexel, Picture, Plane, Planes, StereoFrame};
 use wheatstone::glam::{Quat, Vec2, Vec3, uvec2, vec2, vec3};
 use wheatstone::render::{Settings, Shot};
-use wheatstone::scene::{Backdrop, Crop, Scene, SceneSource, Source, Surface};
+use wheatstone::scene::{Backdrop, Crop, Occlusion, Scene, SceneSource, Source, Surface};
+use wheatstone::stereo::{Eye, StereoViews};
 
 use super::support::*;
 use super::*;
@@ -208,5 +209,27 @@ fn frames_in_flight_each_keep_their_own_video_frame() {
             Pixels::from(renderer.receive().unwrap().unwrap()).assert_within(1, frame);
         }
         assert!(renderer.receive().unwrap().is_none());
+    });
+}
+
+#[test]
+fn a_film_is_whole_even_if_it_reaches_past_an_engines_far_plane() {
+    on_both_drivers(|renderer| {
+        upload(renderer, Scene::INPUT, &red_and_blue());
+        let at_infinity = || vec![DepthTexel::new(1.0)];
+        let depth = DepthFrame::new(uvec2(1, 1), at_infinity(), at_infinity()).unwrap();
+        renderer.upload_depth(Scene::INPUT, Some(&depth)).unwrap();
+        let mut scene = empty_scene();
+        scene.backdrop = Backdrop::default();
+        scene.canvases.push(canvas_at(3.0, 6.0));
+        scene.canvases[0].occlusion = Occlusion::Depth;
+        let [left, right] = Eye::BOTH.map(|eye| {
+            let (mut eye, far) = (scene.rig.views(&scene.camera, 2.0).eye(eye), 10.0);
+            eye.projection.z_axis.z = eye.projection.w_axis.z / far;
+            eye
+        });
+        let [left, _] =
+            eyes(renderer, &Shot::new(&scene).views(StereoViews::new(left, right)), SIZE);
+        left.assert_within(0, &Pixels::plain(SIZE, RED));
     });
 }

@@ -14,7 +14,7 @@ fn a_steady_frame_creates_no_vulkan_object_and_takes_no_memory() {
     let mut scene = Scene::room();
     scene.mirrors.push(Mirror::new(Vec3::X, Vec2::ONE));
     let film = [1, 2].map(|seed| Pixels::noise(uvec2(128, 72), seed));
-    let flat = || vec![DepthTexel { parallax: 0.01, shift: 0.0 }; 16 * 9];
+    let flat = || vec![DepthTexel::new(0.01); 16 * 9];
     let depth = DepthFrame::new(uvec2(16, 9), flat(), flat()).unwrap();
     for driver in DRIVERS {
         with_renderer(driver, &Settings::default(), |gpu, renderer| {

@@ -114,9 +114,10 @@ fn only_fronts_are_drawn_unless_double_sided_and_mirroring_keeps_the_front() {
 #[test]
 fn vertex_and_object_colours_multiply() {
     on_both_drivers(|renderer| {
-        let corner = |x, y| Vertex {
-            color: [1.0, 0.5, 0.5, 1.0],
-            ..Vertex::new(vec3(x, y, 0.0), Vec3::Z, Vec2::ZERO)
+        let corner = |x, y| {
+            let mut vertex = Vertex::new(vec3(x, y, 0.0), Vec3::Z, Vec2::ZERO);
+            vertex.color = [1.0, 0.5, 0.5, 1.0];
+            vertex
         };
         let mesh =
             Mesh::new(vec![corner(-1.0, -1.0), corner(1.0, -1.0), corner(0.0, 1.0)], vec![0, 1, 2])

@@ -35,8 +35,7 @@ fn clipped_scene() -> Scene {
 
 fn both_techniques(renderer: &mut Renderer) -> [[Pixels; 2]; 2] {
     upload(renderer, Scene::INPUT, &[1, 2].map(|seed| Pixels::noise(uvec2(32, 16), seed)));
-    let corner =
-        |x, y| OverlayVertex { position: vec2(x, y), uv: Vec2::ZERO, color: [200, 0, 200, 255] };
+    let corner = |x, y| OverlayVertex::new(vec2(x, y), Vec2::ZERO, [200, 0, 200, 255]);
     let mut overlay =
         OverlayMesh::new(vec![corner(0.8, 0.8), corner(1.3, 0.9), corner(0.9, 1.3)], vec![0, 1, 2]);
     overlay.parallax = -0.05;

@@ -127,11 +127,8 @@ fn an_overlay_lies_at_screen_depth_or_at_the_depth_that_it_is_given() {
         let mut scene = empty_scene();
         scene.objects.push(card(RED, 5.0, Vec3::NEG_Z));
         let corners = [(0.4, 0.4), (0.6, 0.4), (0.4, 0.6), (0.9, 0.9)];
-        let vertices = corners.map(|(x, y)| OverlayVertex {
-            position: vec2(x, y),
-            uv: Vec2::ZERO,
-            color: [0, 128, 0, 255],
-        });
+        let vertices =
+            corners.map(|(x, y)| OverlayVertex::new(vec2(x, y), Vec2::ZERO, [0, 128, 0, 255]));
         for depth in [CONVERGENCE, 1.5, 12.0] {
             let mut mesh = OverlayMesh::new(vertices.into(), vec![0, 1, 2, 2, 1, 3]);
             mesh.clip = [Vec2::splat(0.4), Vec2::splat(0.6)];

@@ -14,7 +14,7 @@ fn pick(scene: &Scene, point: [f32; 3]) -> Option<Hit> {
 }
 
 fn even_depth(parallax: f32) -> DepthFrame {
-    let map = vec![DepthTexel { parallax, shift: 0.0 }];
+    let map = vec![DepthTexel::new(parallax)];
     DepthFrame::new(UVec2::ONE, map.clone(), map).unwrap()
 }
 

@@ -56,7 +56,7 @@ impl SoundDecoder {
     fn resample(&mut self, frame: &frame::Audio, samples: &mut Vec<f32>) -> Result<(), Cause> {
         let channels = i32::from(frame.channels());
         let layout = Some(frame.channel_layout())
-            .filter(|layout| !layout.is_empty() && layout.channels() == channels)
+            .filter(|layout| is_self_contained(layout) && layout.channels() == channels)
             .unwrap_or_else(|| ChannelLayout::default(channels));
         let (format, rate) = (frame.format(), frame.rate());
         let fits = |it: &resampling::Context| {
@@ -88,4 +88,13 @@ impl SoundDecoder {
         samples.extend_from_slice(&output[..made as usize * self.channels]);
         Ok(())
     }
+}
+
+/// Since FFmpeg 7 a layout in a custom order points into its frame, so it cannot be kept.
+fn is_self_contained(layout: &ChannelLayout) -> bool {
+    #[cfg(ffmpeg_7_0)]
+    if layout.0.order == ffi::AVChannelOrder::AV_CHANNEL_ORDER_CUSTOM {
+        return false;
+    }
+    !layout.is_empty()
 }

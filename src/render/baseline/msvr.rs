@@ -16,8 +16,10 @@ use crate::render::canvas::{CanvasDraws, PlacedCanvas};
 use crate::render::draw::{Draw, DrawRecorder};
 use crate::render::eye_pass::{EyePass, Samples};
 use crate::render::eye_target::EyeTarget;
-use crate::render::plan::{DrawCanvases, Stage, Viewpoint};
+use crate::render::plan::DrawCanvases;
 use crate::render::resources::Resources;
+use crate::render::stage::Stage;
+use crate::render::viewpoint::Viewpoint;
 use crate::render::{Shot, Technique};
 use crate::stereo::{Camera, Eye, EyeView, Rig};
 
@@ -146,7 +148,8 @@ impl Frame {
             (recorder.commands, &self.scene.target, self.output.desc.size);
         let half = |eye: Eye| eye.index() as i32 * size.x as i32;
         let last_use = Usage {
-            stages: Usage::COLOR_TARGET.stages | Usage::COPY_SOURCE.stages,
+            stages: Usage::COLOR_TARGET.stages | Usage::COPY_TARGET.stages,
+            access: Usage::COLOR_TARGET.access | Usage::COPY_TARGET.access,
             ..Usage::COLOR_TARGET
         };
 

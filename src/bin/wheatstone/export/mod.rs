@@ -69,7 +69,11 @@ pub fn run(args: &RenderArgs) -> Result<()> {
     let natural_size = stage.natural_size(|name| timeline.size_of(name));
     let size = args.picture.size.or(natural_size).unwrap_or(OutputArgs::DEFAULT_SIZE);
     let gpu = Gpu::new(&args.gpu.options())?;
-    let mut renderer = Renderer::new(&gpu, &args.gpu.settings())?;
+    // A picture that fills the view has no edges to smooth, and a large photo no memory to spare.
+    let is_plain =
+        natural_size.is_some() && stage.scene.objects.is_empty() && args.gpu.msaa.is_none();
+    let settings = args.gpu.settings();
+    let mut renderer = Renderer::new(&gpu, &if is_plain { settings.msaa(1) } else { settings })?;
     let mut sink = Sink::new(args, file, size, &timeline)?;
 
     let drawn = draw_all(args, size, &mut stage, &mut timeline, &mut renderer, &mut sink)?;

@@ -55,10 +55,12 @@ impl Meshes {
         context.tessellate(layer.shapes, context.pixels_per_point()).into_iter().filter_map(
             move |clipped| {
                 let Primitive::Mesh(mesh) = clipped.primitive else { return None };
-                let vertices = mesh.vertices.iter().map(|vertex| OverlayVertex {
-                    position: place(vertex.pos),
-                    uv: Vec2::new(vertex.uv.x, vertex.uv.y),
-                    color: vertex.color.to_array(),
+                let vertices = mesh.vertices.iter().map(|vertex| {
+                    OverlayVertex::new(
+                        place(vertex.pos),
+                        Vec2::new(vertex.uv.x, vertex.uv.y),
+                        vertex.color.to_array(),
+                    )
                 });
                 let mut overlay = OverlayMesh::new(vertices.collect(), mesh.indices);
                 overlay.texture = self.textures.get(&mesh.texture_id).cloned();

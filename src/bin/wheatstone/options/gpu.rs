@@ -11,7 +11,7 @@ pub struct GpuArgs {
     device: Option<String>,
     /// Samples a pixel, where 1 is off [default: 4, or 1 on a software driver]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=64))]
-    msaa: Option<u32>,
+    pub msaa: Option<u32>,
     /// Run under the validation layer, with synchronization checks; any error ends in exit 1
     #[arg(long)]
     pub validate: bool,

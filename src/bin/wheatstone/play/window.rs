@@ -47,7 +47,9 @@ impl Window {
         let system = Arc::new(events.create_window(attributes).context("could not open a window")?);
         // The system's cursor would lie at screen depth, and be in one eye only of a packed picture.
         system.set_cursor_visible(false);
-        let (gpu, surface) = Gpu::for_window(&args.gpu.options(), system.clone())?;
+        let (gpu, mut surface) = Gpu::for_window(&args.gpu.options(), system.clone())?;
+        let notified = system.clone();
+        surface.before_present(move || notified.pre_present_notify());
         let hud = Hud::new();
         let input = egui_winit::State::new(
             hud.context.clone(),
