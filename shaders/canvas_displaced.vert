@@ -14,5 +14,6 @@ float nearness_per_parallax() {
 void main() {
     float parallax = textureLod(depth_map, vec3(on_picture(), EYE), 0.0).x;
     float rate = nearness_per_parallax();
-    emit_vertex(nearness(parallax, rate), rate);
+    // A mirror clips at its glass, which a displaced vertex may cross. There the pixels do it all.
+    emit_vertex(HAS(REFLECTED) ? 1.0 : nearness(parallax, rate), rate);
 }

@@ -30,6 +30,8 @@ void main() {
     gl_Position = unless_extra(instance_color.a < 0.0, gl_Position);
     if (HAS(LIT)) {
         out_normal = world_normal();
+    }
+    if (HAS(LIT | ALPHA_BLEND)) {
         // From this eye, not from between them: a highlight lies at a depth of its own.
         out_to_eye = view.eyes[EYE].position - world;
     }

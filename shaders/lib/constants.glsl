@@ -33,6 +33,7 @@ const uint DISPLACED = 1 << 8;
 const uint SYNTHESISED = 1 << 9;
 const uint WIREFRAME = 1 << 10;
 const uint BLANK = 1 << 11;
+const uint REFLECTED = 1 << 12;
 const uint GRID_COLUMNS = 16;
 const uint GRID_ROWS = 9;
 

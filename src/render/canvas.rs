@@ -1,8 +1,4 @@
 //! Canvases: real geometry in the eye pass, sampling the layer of the current view.
-//!
-//! A canvas whose occlusion follows the film is drawn in three steps. The film goes first, at the
-//! depth where it is seen. Objects that may enter it are tested against that. Then the canvas's own
-//! plane *seals* the depth buffer, so that everything else, the wall included, stays out.
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
@@ -13,24 +9,16 @@ use super::draw::Draw;
 use super::pipelines::Recipe;
 use super::resources::Resources;
 use super::shaders::Shader;
-use super::stage::Stage;
 use super::uniforms::std140_mat3;
 use super::vertex_input::{Input, affine_rows};
 use super::viewpoint::Viewpoint;
 use crate::frame::Color;
 use crate::gpu::{Blend, Result};
-use crate::scene::{Canvas, Occlusion, Surface};
+use crate::scene::{Canvas, Surface};
 use crate::stereo::{Eye, Sphere};
 
-const PICTURE: Recipe = Recipe::solid(Shader::CanvasVert, Shader::CanvasFrag, Input::Canvas);
-const DEPTH_ONLY: Recipe = Recipe { fragment: None, blend: Blend::Keep, ..PICTURE };
-/// Films are drawn far to near, each over the last: one film's depth must not let another through.
-const FILM: Recipe = Recipe {
-    vertex: Shader::CanvasDisplacedVert,
-    fragment: Some(Shader::CanvasDisplacedFrag),
-    depth_test: Some(vk::CompareOp::ALWAYS),
-    ..PICTURE
-};
+pub(super) const PICTURE: Recipe =
+    Recipe::solid(Shader::CanvasVert, Shader::CanvasFrag, Input::Canvas);
 
 /// How to read one eye's picture. Positions run from 0 to 1.
 #[derive(Clone, Copy, Default)]
@@ -78,68 +66,6 @@ struct CanvasUniforms {
     padding: [f32; 2],
 }
 
-/// A viewpoint's canvases, by when they must be drawn.
-#[derive(Default)]
-pub(super) struct CanvasDraws {
-    /// Before every object: films, and hidden planes, which hide only what is drawn after them.
-    pub first: Vec<Draw>,
-    /// After the objects that may enter: seals, and flat canvases.
-    pub sealed: Vec<Draw>,
-    /// World space to the unit square of each film.
-    films: Vec<Affine3A>,
-    pub any_hidden: bool,
-}
-
-impl CanvasDraws {
-    pub(super) fn of_stage(
-        resources: &mut Resources,
-        viewpoint: &Viewpoint,
-        stage: &Stage,
-    ) -> Result<Self> {
-        let mut visible: Vec<_> =
-            stage.canvases.iter().filter(|placed| viewpoint.sees(placed.bounds())).collect();
-        visible.sort_by(|a, b| {
-            viewpoint.distance(b.bounds()).total_cmp(&viewpoint.distance(a.bounds()))
-        });
-        let (films, planes): (Vec<&PlacedCanvas>, Vec<_>) =
-            visible.into_iter().partition(|placed| {
-                placed.canvas.occlusion == Occlusion::Depth
-                    && placed.showing.has_depth
-                    && placed.faces(viewpoint)
-            });
-        let mut draws = Self::default();
-        for placed in films {
-            let (hidden, features) = (placed.is_hidden(), feature::DISPLACED);
-            let recipe = if hidden {
-                Recipe { blend: Blend::Keep, features: features | feature::BLANK, ..FILM }
-            } else {
-                Recipe { features, ..FILM }
-            };
-            draws.first.push(placed.draw(resources, viewpoint, recipe)?);
-            draws.sealed.push(placed.occlusion_mesh(resources, viewpoint)?);
-            draws.films.push(placed.placement.inverse());
-            draws.any_hidden |= hidden;
-        }
-        for placed in planes.into_iter().rev() {
-            if placed.is_hidden() {
-                draws.first.push(placed.occlusion_mesh(resources, viewpoint)?);
-                draws.any_hidden = true;
-            } else {
-                draws.sealed.push(placed.picture(resources, viewpoint)?);
-            }
-        }
-        Ok(draws)
-    }
-
-    /// Whether a point is seen from `eye` through one of the films' canvases.
-    pub(super) fn is_inside_a_film(&self, eye: Vec3, point: Vec3) -> bool {
-        self.films.iter().any(|to_canvas| {
-            let (eye, point) = (to_canvas.transform_point3(eye), to_canvas.transform_point3(point));
-            point.z < 0.0 && eye.lerp(point, eye.z / (eye.z - point.z)).abs().max_element() < 0.5
-        })
-    }
-}
-
 impl PlacedCanvas<'_> {
     pub(super) fn bounds(&self) -> Sphere {
         Sphere {
@@ -155,7 +81,7 @@ impl PlacedCanvas<'_> {
     /// The flat canvas, showing its picture.
     pub(super) fn picture(&self, resources: &mut Resources, viewpoint: &Viewpoint) -> Result<Draw> {
         // From behind, the eyes' pictures would have their depth inside out.
-        let features = if self.faces(viewpoint) { 0 } else { feature::BLANK };
+        let features = if self.clearance(viewpoint) > 0.0 { 0 } else { feature::BLANK };
         self.draw(resources, viewpoint, Recipe { features, ..PICTURE })
     }
 
@@ -165,14 +91,15 @@ impl PlacedCanvas<'_> {
         resources: &mut Resources,
         viewpoint: &Viewpoint,
     ) -> Result<Draw> {
-        self.draw(resources, viewpoint, DEPTH_ONLY)
+        self.draw(resources, viewpoint, Recipe { fragment: None, blend: Blend::Keep, ..PICTURE })
     }
 
-    fn faces(&self, viewpoint: &Viewpoint) -> bool {
-        (viewpoint.position - self.bounds().center).dot(self.placement.z_axis.into()) > 0.0
+    /// How far in front of the canvas's plane the viewer is.
+    pub(super) fn clearance(&self, viewpoint: &Viewpoint) -> f32 {
+        (viewpoint.position - self.bounds().center).dot(self.placement.z_axis.into())
     }
 
-    fn draw(
+    pub(super) fn draw(
         &self,
         resources: &mut Resources,
         viewpoint: &Viewpoint,
@@ -192,8 +119,11 @@ impl PlacedCanvas<'_> {
             }
         }
         let shapes = resources.shapes.clone();
-        let mesh =
-            if recipe.features & feature::DISPLACED != 0 { &shapes.grid } else { &shapes.square };
+        let mesh = if recipe.vertex == Shader::CanvasDisplacedVert {
+            &shapes.grid
+        } else {
+            &shapes.square
+        };
         Ok(Draw {
             pipeline: viewpoint.pipeline(resources, recipe)?,
             textures,

@@ -21,6 +21,7 @@ mod hot_reload;
 mod image;
 mod mirror;
 mod objects;
+mod occlusion;
 mod overlay;
 mod pipelines;
 mod placement;

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::canvas::CanvasDraws;
 use super::constants as feature;
 use super::draw::Draw;
 use super::eye_pass::BLEND_SUBPASS;
+use super::occlusion::CanvasDraws;
 use super::pipelines::Recipe;
 use super::placement::PlacedMesh;
 use super::resources::Resources;
@@ -63,28 +63,22 @@ impl ObjectDraws {
         blended.sort_by_cached_key(|part| {
             std::cmp::Reverse(viewpoint.distance(part.bounds).to_bits())
         });
-        let in_film = |part: &PlacedMesh| {
-            part.enters && canvases.is_inside_a_film(viewpoint.position, part.bounds.center)
-        };
-        for batch in
-            blended.chunk_by(|a, b| batch_key(a) == batch_key(b) && in_film(a) == in_film(b))
-        {
+        for batch in blended.chunk_by(|a, b| batch_key(a) == batch_key(b)) {
             let recipe = Recipe {
                 blend: Blend::Over,
                 depth_write: false,
                 ..recipe(resources, viewpoint, batch[0])
             };
-            // By the blend subpass the film is sealed, so what is inside it cannot wait until then.
-            if in_film(batch[0]) {
-                draws.entering.push(mesh_draw(resources, viewpoint, batch, recipe)?);
-            } else {
-                draws.blended.push(mesh_draw(
-                    resources,
-                    viewpoint,
-                    batch,
-                    Recipe { subpass: BLEND_SUBPASS, ..recipe },
-                )?);
+            // By the blend subpass a film is sealed, so what is inside it cannot wait until then.
+            for film in canvases.films.iter().filter(|_| batch[0].enters) {
+                let inside = Recipe { fragment: Some(Shader::MeshInFilmFrag), ..recipe };
+                let uniforms = Some(resources.arena.push_uniforms(film));
+                draws
+                    .entering
+                    .push(Draw { uniforms, ..mesh_draw(resources, viewpoint, batch, inside)? });
             }
+            let outside = Recipe { subpass: BLEND_SUBPASS, ..recipe };
+            draws.blended.push(mesh_draw(resources, viewpoint, batch, outside)?);
         }
         Ok(draws)
     }

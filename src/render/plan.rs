@@ -9,10 +9,11 @@ use std::sync::Arc;
 use glam::{Mat3, UVec2, Vec3};
 
 use super::baseline::{msvr, two_pass};
-use super::canvas::{CanvasDraws, PlacedCanvas, Showing};
+use super::canvas::{PlacedCanvas, Showing};
 use super::draw::{Draw, DrawRecorder};
 use super::eye_pass::{EyePass, Samples};
 use super::eye_target::{EyeTarget, eye_image};
+use super::occlusion::CanvasDraws;
 use super::placement::place;
 use super::resources::Resources;
 use super::shadow::{ShadowPass, ShadowProjection};
@@ -68,7 +69,7 @@ impl Plan {
                 c"eyes",
                 target,
                 target.color.desc.size,
-                &mut CanvasDraws::of_stage,
+                &mut in_the_eye_pass,
             )?)
         };
         plan.steps.push(last);
@@ -187,7 +188,7 @@ impl Plan {
             c"scene on a canvas",
             &target,
             size,
-            &mut CanvasDraws::of_stage,
+            &mut in_the_eye_pass,
         )?;
         self.steps.push(Step::Texture(pass));
         Ok(Showing {
@@ -230,7 +231,7 @@ impl Plan {
         let axes = views.axes() * Mat3::from_diagonal(Vec3::new(-1.0, 1.0, 1.0));
         let shapes = resources.shapes.clone();
         let meshes = place(viewer.scene, &stage.canvases, &shapes, time, &axes);
-        let canvases = CanvasDraws::of_stage(resources, &viewpoint, stage)?;
+        let canvases = CanvasDraws::new(resources, &viewpoint, &stage.canvases)?;
         let contents =
             Contents { meshes: &meshes, canvases, mirrors: Vec::new(), inspect: Inspect::Off };
         let (pass, _) = stage.eye_pass(resources, c"reflection", &viewpoint, &target, contents)?;
@@ -242,3 +243,11 @@ impl Plan {
 /// How a scene's canvases get into its eye pass. Only the MSVR baseline does it differently.
 pub(super) type DrawCanvases<'a> =
     &'a mut dyn FnMut(&mut Resources, &Viewpoint, &Stage) -> Result<CanvasDraws>;
+
+fn in_the_eye_pass(
+    resources: &mut Resources,
+    viewpoint: &Viewpoint,
+    stage: &Stage,
+) -> Result<CanvasDraws> {
+    CanvasDraws::new(resources, viewpoint, &stage.canvases)
+}

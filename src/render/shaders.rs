@@ -22,6 +22,7 @@ shaders! {
     FullscreenVert = "fullscreen.vert",
     MeshVert = "mesh.vert",
     MeshFrag = "mesh.frag",
+    MeshInFilmFrag = "mesh_in_film.frag",
     MeshMaskedFrag = "mesh_masked.frag",
     MirrorFrag = "mirror.frag",
     OverlayVert = "overlay.vert",

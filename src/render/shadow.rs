@@ -24,6 +24,8 @@ const FORMAT: vk::Format = vk::Format::D16_UNORM;
 /// Shadows reach at least this many convergence distances each way from the middle of the action.
 const REACH: f32 = 4.0;
 
+const BOX_INDICES: usize = 36;
+
 const WITH_HOLES: Recipe = Recipe {
     depth_test: Some(vk::CompareOp::LESS),
     blend: Blend::NoAttachment,
@@ -105,19 +107,28 @@ pub(super) struct ShadowProjection {
 
 impl ShadowProjection {
     /// Fits the map to the casters near the viewer.
-    fn fit(viewpoint: &Viewpoint, casters: &[&PlacedMesh], side: u32) -> Self {
+    fn fit(
+        viewpoint: &Viewpoint,
+        meshes: &[PlacedMesh],
+        casters: &[&PlacedMesh],
+        side: u32,
+    ) -> Self {
         let from_sun = -viewpoint.scene.lighting.to_sun.normalize_or(Vec3::Y);
         let across = Vec3::Y.cross(from_sun).normalize_or(Vec3::X);
         let to_light = Affine3A::from_mat3(
             Mat3::from_cols(across, from_sun.cross(across), from_sun).transpose(),
         );
-        let (mut min, mut max) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
-        for part in casters {
-            let around = to_light * part.box_around();
-            let (middle, half) =
-                (Vec3::from(around.translation), around.matrix3.abs() * Vec3::splat(0.5));
-            (min, max) = (min.min(middle - half), max.max(middle + half));
-        }
+        let [mut min, mut max] = extent(to_light, casters.iter().copied());
+        // A floor or a wall cannot shade itself, so every shadow involves one of the other meshes.
+        let floor = meshes
+            .iter()
+            .filter(|part| part.mesh.indices.len() <= BOX_INDICES)
+            .max_by(|a, b| a.bounds.radius.total_cmp(&b.bounds.radius));
+        let [low, high] = extent(
+            to_light,
+            meshes.iter().filter(|part| floor.is_none_or(|floor| !std::ptr::eq(*part, floor))),
+        );
+        (min, max) = (min.max(low).with_z(min.z), max.min(high).with_z(max.z));
 
         // Everything moves in coarse steps, or shadow edges would crawl whenever anything moved.
         let reach = (REACH * viewpoint.scene.rig.convergence).max(4.0).log2().ceil().exp2();
@@ -133,6 +144,18 @@ impl ShadowProjection {
             texel_metres: (max - min).truncate().max_element() / side as f32,
         }
     }
+}
+
+/// The least and greatest corners of a box around `parts`, as the light sees them.
+fn extent<'a>(to_light: Affine3A, parts: impl Iterator<Item = &'a PlacedMesh<'a>>) -> [Vec3; 2] {
+    parts.map(|part| to_light * part.box_around()).fold(
+        [Vec3::INFINITY, Vec3::NEG_INFINITY],
+        |[min, max], around| {
+            let (middle, half) =
+                (Vec3::from(around.translation), around.matrix3.abs() * Vec3::splat(0.5));
+            [min.min(middle - half), max.max(middle + half)]
+        },
+    )
 }
 
 pub(super) struct ShadowPass {
@@ -172,7 +195,11 @@ impl ShadowPass {
             let instances = resources.arena.push_instances(objects::instances(&batch));
             draws.push(objects::instanced(resources, batch[0], pipeline, instances)?);
         }
-        Ok(Self { map: map?, projection: ShadowProjection::fit(viewpoint, &casters, side), draws })
+        Ok(Self {
+            map: map?,
+            projection: ShadowProjection::fit(viewpoint, meshes, &casters, side),
+            draws,
+        })
     }
 
     /// `view` is where the scene's `ViewUniforms` are. The map ends ready to sample.

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use ash::vk;
 use glam::Vec3;
 
-use super::canvas::{CanvasDraws, PlacedCanvas};
+use super::canvas::PlacedCanvas;
 use super::draw::Draw;
 use super::eye_pass::EyePass;
 use super::eye_target::EyeTarget;
 use super::objects::ObjectDraws;
+use super::occlusion::CanvasDraws;
 use super::placement::PlacedMesh;
 use super::resources::Resources;
 use super::shadow::ShadowProjection;

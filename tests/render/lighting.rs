@@ -99,3 +99,16 @@ fn a_canvas_casts_a_shadow_unless_it_is_hidden() {
         }
     });
 }
+
+#[test]
+fn a_vast_floor_does_not_coarsen_a_small_shadow() {
+    on_both_drivers(|renderer| {
+        let to_sun = vec3(0.6, 0.3, 0.6).normalize();
+        let mut scene = sunlit_wall(to_sun, |_| {});
+        let ball = Model::new(Mesh::sphere(Vec3::splat(0.8), 32), unlit(RED));
+        scene.objects.push(Object::new(ball, Vec3::NEG_Z * 4.0 + to_sun * 1.5));
+        let [small, _] = eyes(renderer, &Shot::new(&scene), SIZE);
+        scene.objects[0].scale = Vec3::splat(20.0);
+        eyes(renderer, &Shot::new(&scene), SIZE)[0].assert_within(16, &small);
+    });
+}

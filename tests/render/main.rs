@@ -9,6 +9,7 @@ mod lighting;
 mod materials;
 mod msvr;
 mod multiview;
+mod occlusion;
 mod parallax;
 mod resolve;
 #[path = "../support/mod.rs"]

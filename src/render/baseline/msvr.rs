@@ -12,10 +12,11 @@ use ash::vk::{self, ImageUsageFlags as ImageUsage};
 use glam::{Affine3A, Mat4, UVec2, Vec3, Vec4};
 
 use crate::gpu::{Commands, Error, ImageDesc, ImageRef, Result, Usage, extent};
-use crate::render::canvas::{CanvasDraws, PlacedCanvas};
+use crate::render::canvas::PlacedCanvas;
 use crate::render::draw::{Draw, DrawRecorder};
 use crate::render::eye_pass::{EyePass, Samples};
 use crate::render::eye_target::EyeTarget;
+use crate::render::occlusion::CanvasDraws;
 use crate::render::plan::DrawCanvases;
 use crate::render::resources::Resources;
 use crate::render::stage::Stage;
