@@ -108,6 +108,14 @@ impl AutoScale {
     }
 }
 
+impl Depth {
+    /// The nearest and farthest parallax in the crop at `origin` of `size`, in picture widths and
+    /// as scaled. It is `None` for a mono or featureless picture.
+    pub fn range(&self, origin: Vec2, size: Vec2) -> Option<std::ops::RangeInclusive<f32>> {
+        span(&within(self, origin, size)).map(|[near, far]| near * self.scale..=far * self.scale)
+    }
+}
+
 /// The samples in a crop, placed from 0 to 1 across it, or none if there are too few to trust.
 fn within(depth: &Depth, origin: Vec2, size: Vec2) -> Vec<Sample> {
     let placed =

@@ -77,7 +77,7 @@ fn each_format_names_its_conditions_and_keeps_a_name_as_text() {
     assert_eq!(csv.lines().count(), 4);
     assert!(
         output_of(&mut wheatstone_in(&folder, "bench --compare r.json r.json"))
-            .contains("9 times are the same")
+            .contains("too few frames")
     );
 }
 
@@ -91,8 +91,7 @@ fn version_1(frame_medians: [f64; 3]) -> String {
         })
     });
     let settings = json!({"size": [640, 360], "scale": 1.0, "msaa": 1, "validation": false, "optimised": true, "scene": null});
-    let ratios =
-        json!([{"name": "room / flat", "value": {"median": 2.0, "low": 1.9, "high": 2.1}}]);
+    let ratios = json!([{"name": "room / flat", "value": {"median": 2.0, "low": 1.9, "high": 2.1, "samples": 50}}]);
     json!({
         "version": 1, "program": "wheatstone 0.1.0", "device": "a GPU", "driver": "1", "software": false, "workaround": "none",
         "settings": settings, "results": results.collect::<Vec<_>>(), "ratios": ratios,

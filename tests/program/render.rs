@@ -184,3 +184,65 @@ fn a_second_video_follows_the_first_by_time_and_loops() {
         );
     }
 }
+
+#[test]
+fn the_last_frame_and_the_shortest_duration_both_give_a_picture() {
+    let folder = tempfile::tempdir().unwrap();
+    for arguments in ["--start 5.99", "--duration 0.001"] {
+        assert_eq!(
+            rendered(&folder, &format!("--scene flat --size 32x18 {arguments}")).size,
+            uvec2(32, 18)
+        );
+    }
+}
+
+#[test]
+fn the_first_canvas_shows_the_main_source_and_a_pathless_table_describes_the_input() {
+    let (top, bottom) = ([255, 0, 0], [0, 0, 255]);
+    let stacked = Pixels::from_fn(uvec2(16, 16), |_, y| if y < 8 { top } else { bottom });
+    let folder = with_pair(&[stacked, Pixels::plain(uvec2(16, 8), [0, 255, 0])]);
+    let shown = |scene: &str, arguments: &str| {
+        std::fs::write(folder.path().join("own.toml"), scene).unwrap();
+        rendered(&folder, &format!("--scene own.toml --mode left {arguments}")).at(8, 2)
+    };
+    let described = "[source.input]\nlayout = 'tb'\nswap_eyes = true\n[[canvas]]\nsource = 'input'\nfit_view = true";
+    assert_eq!(shown(described, "left.png"), bottom);
+    assert_eq!(shown(described, "left.png --layout mono"), top);
+    let two = "[source.main]\npath = 'left.png'\n[source.logo]\npath = 'left.png'\n[[canvas]]\nsource = 'main'\n\
+        fit_view = true\n[[canvas]]\nsource = 'logo'\nposition = [0, 0, -9]";
+    assert_eq!(shown(two, "right.png"), [0, 255, 0]);
+}
+
+#[test]
+fn on_a_wide_screen_a_deep_film_is_kept_from_diverging_or_else_gets_a_warning() {
+    let [subject, wall] = [1, 2].map(|seed| Pixels::noise(uvec2(400, 180), seed));
+    // A white bar on the wall, 24 pixels of parallax behind the subject.
+    let folder = with_pair(&[24, 0].map(|shift| {
+        Pixels::from_fn(uvec2(320, 180), |x, y| match (x, y) {
+            (90..230, 50..170) => [subject.at(x, y)[0] / 2; 3],
+            (_, 15..35) if (160..168).contains(&(x + shift)) => [255; 3],
+            _ => [wall.at(x + shift, y)[0] / 2; 3],
+        })
+    }));
+    let metres_apart = |options: &str| {
+        let eyes = rendered(
+            &folder,
+            &format!("left.png right.png --scene flat --mode sbs --offset auto {options}"),
+        )
+        .halves();
+        let [left, right] = eyes.map(|eye| eye.centroid(near([255; 3], 60)).x);
+        (right - left) / 320.0 * 3.0
+    };
+    assert!(metres_apart("") > 0.1);
+    assert!((0.0..0.063).contains(&metres_apart("--screen-width 3")));
+
+    let arguments =
+        "render left.png right.png --scene flat --screen-width 3 --depth-scale 1 -o out.png";
+    let warning = wheatstone_in(&folder, arguments).output().unwrap().stderr;
+    let warning = String::from_utf8(warning).unwrap();
+    let millimetres = warning.split(' ').find_map(|word| word.parse::<f32>().ok());
+    assert!(
+        millimetres.is_some_and(|said| (said - 24.0 / 320.0 * 3000.0).abs() < 5.0),
+        "{warning}"
+    );
+}

@@ -100,6 +100,10 @@ fn a_saved_scene_is_reloaded_and_a_broken_one_leaves_the_last_good_one() {
     assert!(!display.screenshot(SIZE).matching(near(RED, 0)).is_empty());
     save(&one_box("#00ff00"));
     display.wait_to_see("a green box", SIZE, |screen| screen.at(170, 60) == GREEN);
+    save(&(one_box("#ffffff") + "texture = 'late.png'"));
+    display.wait_to_read("late.png");
+    Pixels::plain(SIZE, BLUE).save(display.folder.path().join("late.png"));
+    display.wait_to_see("the texture", SIZE, |screen| screen.at(170, 60) == BLUE);
     display.quit();
 }
 

@@ -36,13 +36,18 @@ pub struct InputArgs {
 type LayoutChoice = Option<Layout>;
 
 impl InputArgs {
-    /// The input that was named, if any.
+    /// The input that was named, if any, with its options.
     pub fn input(&self) -> Option<Input> {
+        self.named().map(|input| self.apply(input))
+    }
+
+    /// The same without the options that [`Self::apply`] adds.
+    pub fn named(&self) -> Option<Input> {
         let mut input = self.eye(self.input.as_deref()?);
         if let Some(right) = &self.right {
             input = input.with_right(self.eye(right));
         }
-        Some(self.apply(input))
+        Some(input)
     }
 
     /// Applies `--layout`, `--swap-eyes` and `--depth` to an input from elsewhere.

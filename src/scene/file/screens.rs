@@ -80,7 +80,7 @@ fn rename(scene: &mut Scene, new_name: &dyn Fn(&str) -> String) {
 
 fn video(name: &str, table: &Table, loader: &mut Loader) -> Result<VideoSource, Error> {
     let path = |key| table.get(key, |value| loader.path(value));
-    let depth_scale = table.get("depth_scale", number_or_auto(0.0..=10.0))?;
+    let depth_scale = table.get("depth_scale", number_or_auto(0.0..=8.0))?;
     let video = VideoSource {
         path: path("path")?,
         right: path("right")?,

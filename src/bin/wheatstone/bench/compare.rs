@@ -1,7 +1,7 @@
 //! What changed between two reports, beyond their noise.
 
 use super::report::{Report, TechniqueResult, printable};
-use super::statistics::Summary;
+use super::statistics::{ENOUGH_SAMPLES, Summary};
 
 /// Two runs differ by more than one run's spread shows, from clocks and from memory layout.
 const LEAST_CHANGE: f64 = 0.05;
@@ -17,7 +17,7 @@ pub fn changes(before: &Report, after: &Report) -> String {
     }
     lines.push(String::new());
     let name = |result: &TechniqueResult| {
-        printable(&format!("{:13}{:10}", result.workload, result.technique))
+        printable(&format!("{:13}{:17}", result.workload, result.technique))
     };
     let find = |report: &Report, wanted: &TechniqueResult| {
         report.results.iter().position(|result| name(result) == name(wanted))
@@ -28,6 +28,10 @@ pub fn changes(before: &Report, after: &Report) -> String {
             lines.push(format!("{}only in the first", name(old)));
             continue;
         };
+        if old.frames.min(new.frames) < ENOUGH_SAMPLES {
+            lines.push(format!("{}too few frames to tell", name(old)));
+            continue;
+        }
         let times = [
             ("CPU", Some((old.cpu_ms, new.cpu_ms))),
             ("GPU", old.gpu_ms.zip(new.gpu_ms)),

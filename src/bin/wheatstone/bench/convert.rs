@@ -7,9 +7,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 
 use super::report::Ratio;
-use super::statistics::Estimate;
+use super::statistics::{ENOUGH_SAMPLES, Estimate};
 
-const ROUNDS: usize = 3;
 const FRAMES: u32 = 120;
 const FFMPEG: &str = "-nostdin -v error -y";
 
@@ -33,7 +32,7 @@ pub fn ratios(device: usize, frames: Option<u32>) -> Result<Vec<Ratio>> {
 
     make("film.mp4", "3840x1080", frames)?;
     let mut times = Vec::new();
-    for _ in 0..ROUNDS {
+    for _ in 0..ENOUGH_SAMPLES {
         let theirs = ffmpeg("-i film.mp4 -vf stereo3d=sbsl:arcd -c:v libx264 -preset veryfast -crf 23 -pix_fmt yuv420p theirs.mp4".into())?;
         times.push(convert("film.mp4")?.time.div_duration_f64(theirs.time));
     }

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// With fewer, not even the samples' whole range holds their median 95 times in 100.
+pub const ENOUGH_SAMPLES: usize = 6;
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Summary {
     pub median: f64,
@@ -30,11 +33,12 @@ pub struct Estimate {
     pub median: f64,
     pub low: f64,
     pub high: f64,
+    pub samples: usize,
 }
 
 impl Estimate {
-    /// How many samples fall below the true median is binomial, which bounds its rank. With fewer
-    /// than six, the interval is their whole range.
+    /// How many samples fall below the true median is binomial, which bounds its rank. Short of
+    /// [`ENOUGH_SAMPLES`], the interval is merely their range.
     pub fn of(samples: impl Iterator<Item = f64>) -> Self {
         let sorted = sorted(samples);
         let count = sorted.len() as f64;
@@ -43,6 +47,7 @@ impl Estimate {
             median: median(&sorted),
             low: sorted[outside],
             high: sorted[sorted.len() - 1 - outside],
+            samples: sorted.len(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A report as a table for the terminal, and as CSV.
 
 use super::report::{Ratio, Report, TechniqueResult};
-use super::statistics::Summary;
+use super::statistics::{ENOUGH_SAMPLES, Summary};
 
 pub fn table(report: &Report) -> String {
     let mut lines: Vec<String> =
@@ -10,7 +10,7 @@ pub fn table(report: &Report) -> String {
         let headings =
             ["CPU ms", "GPU ms", "frame ms"].map(|name| format!("{name:>9}{:>8}", "p99")).concat();
         lines.push(format!(
-            "\n{:13}{:10}{headings}{:>6}{:>7}{:>10}{:>7}",
+            "\n{:13}{:17}{headings}{:>6}{:>7}{:>10}{:>7}",
             "workload", "technique", "MiB", "draws", "triangles", "frames"
         ));
         lines.extend(report.results.iter().map(row));
@@ -20,15 +20,18 @@ pub fn table(report: &Report) -> String {
                 .iter()
                 .map(|pass| format!("{} {:.2}", pass.name, pass.gpu_ms.median))
                 .collect();
-            lines.push(format!("{workload:13}{technique:10}{}", passes.join(", ")));
+            lines.push(format!("{workload:13}{technique:17}{}", passes.join(", ")));
         }
     }
     lines.push("\nRatios, of frame time unless they say otherwise, with 95% intervals".into());
     lines.extend(report.ratios.iter().map(|Ratio { name, value }| match value {
-        Some(value) => {
-            format!("{name:46}{:6.2}   {:.2} to {:.2}", value.median, value.low, value.high)
+        Some(value) if value.samples < ENOUGH_SAMPLES => {
+            format!("{name:54}{:6.2}   too few samples for an interval", value.median)
         }
-        None => format!("{name:46}  none: they did not draw the same picture"),
+        Some(value) => {
+            format!("{name:54}{:6.2}   {:.2} to {:.2}", value.median, value.low, value.high)
+        }
+        None => format!("{name:54}  none: they did not draw the same picture"),
     }));
     let mut notes: Vec<_> = report
         .results
@@ -51,7 +54,7 @@ fn row(result: &TechniqueResult) -> String {
         })
     });
     format!(
-        "{workload:13}{technique:10}{}{:6}{draws:7}{triangles:10}{frames:7}",
+        "{workload:13}{technique:17}{}{:6}{draws:7}{triangles:10}{frames:7}",
         times.concat(),
         result.memory_bytes.div_ceil(1 << 20)
     )

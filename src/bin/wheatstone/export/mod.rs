@@ -125,8 +125,9 @@ fn draw_all(
             }
         }
         if next.is_none() {
+            let drawn = progress.position();
             progress.finish_and_clear();
-            return Ok(progress.position());
+            return Ok(drawn);
         }
     }
 }

@@ -51,6 +51,7 @@ pub fn show(context: &Context, subject: &mut Subject) {
         egui::Area::new(egui::Id::unique("notice"))
             .anchor(Align2::CENTER_BOTTOM, [0.0, -24.0])
             .interactable(false)
+            .order(egui::Order::Foreground)
             .show(context, |ui| {
                 ui.set_max_width(0.8 * context.content_rect().width());
                 egui::Frame::popup(ui.style())
@@ -164,9 +165,7 @@ fn film(ui: &mut Ui, scene: &mut Scene, view: &mut View) {
             toggle(ui, "wireframe", &mut canvas.surface, [Surface::Textured, Surface::Wireframe]);
         });
     }
-    if let Some((_, video)) =
-        scene.videos_mut().into_iter().min_by_key(|(name, _)| *name != Scene::INPUT)
-    {
+    if let Some((_, video)) = crate::stage::shown_videos(scene).into_iter().next() {
         let mut scale = video.depth_scale.unwrap_or(1.0);
         if ui.add(slider(&mut scale, 0.0..=2.0, "depth scale")).changed() {
             (video.depth_scale, video.auto_depth_scale) = (Some(scale), false);

@@ -11,6 +11,7 @@ use crate::output_file::OutputFile;
 use crate::stage::Stage;
 
 const LOOK_EVERY: Duration = Duration::from_millis(150);
+const RETRY_EVERY: Duration = Duration::from_secs(1);
 
 type Stamp = Option<(SystemTime, u64)>;
 
@@ -21,6 +22,8 @@ pub struct Watcher {
     stamps: Vec<Stamp>,
     is_changing: bool,
     last_look: Instant,
+    /// What is wrong may be a file that is not there to be watched, so it is tried again.
+    retry_at: Option<Instant>,
 }
 
 impl Watcher {
@@ -31,6 +34,7 @@ impl Watcher {
             stamps: stamps(files),
             is_changing: false,
             last_look: Instant::now(),
+            retry_at: None,
         }
     }
 
@@ -43,11 +47,13 @@ impl Watcher {
         let now = stamps(&self.files);
         let was_changing = std::mem::replace(&mut self.is_changing, now != self.stamps);
         (self.stamps, self.last_look) = (now, Instant::now());
-        was_changing && !self.is_changing
+        let is_due = self.retry_at.is_some_and(|at| at <= self.last_look);
+        (was_changing || is_due) && !self.is_changing
     }
 
     /// Returns whether it worked. If not, the last good scene stays.
     pub fn reload(&mut self, stage: &mut Stage, args: &SceneArgs) -> bool {
+        let started = Instant::now();
         match Stage::open(args) {
             Ok(mut fresh) => {
                 // Someone who has moved closer to what they are editing wants to stay there.
@@ -59,8 +65,12 @@ impl Watcher {
                 stage.inherit(earlier);
             }
             Err(error) => {
-                log::warn!("{error:#}");
-                self.error = Some(format!("{error:#}"));
+                let error = format!("{error:#}");
+                if self.error.as_ref() != Some(&error) {
+                    log::warn!("{error}");
+                }
+                self.error = Some(error);
+                self.retry_at = Some(Instant::now() + (20 * started.elapsed()).max(RETRY_EVERY));
             }
         }
         self.error.is_none()

@@ -5,6 +5,8 @@ use wheatstone::frame::{Alignment, DepthFrame, StereoFrame};
 use wheatstone::media::Frame;
 use wheatstone::scene::VideoSource;
 
+use super::Limits;
+
 /// A longer step between frames than this many seconds is a seek or a loop.
 const LONGEST_STEP: f64 = 2.0;
 /// A photo is analysed once, so it can afford finer maps than a video's.
@@ -30,13 +32,19 @@ impl Wants {
         Self { is_photo, ..self }
     }
 
-    pub(super) fn for_source(mut self, video: &VideoSource, budget: f32) -> Self {
+    pub(super) fn for_source(mut self, video: &VideoSource, canvases: &[Limits]) -> Self {
         self.align = video.align;
         self.range.near = video.depth_near.unwrap_or(self.range.near);
         self.range.far = video.depth_far.unwrap_or(self.range.far);
         self.range.white_is_far = video.white_is_far;
         self.scale = video.depth_scale.filter(|&scale| scale != 1.0);
-        self.budget = video.auto_depth_scale.then_some(budget);
+        let for_scene =
+            canvases.iter().map(Limits::scene_budget).filter(|_| video.auto_depth_scale);
+        let for_screen = canvases
+            .iter()
+            .filter_map(Limits::screen_budget)
+            .filter(|_| video.depth_scale.is_none());
+        self.budget = for_scene.chain(for_screen).reduce(f32::min);
         self.maps |= self.scale.is_some() || self.budget.is_some();
         self
     }

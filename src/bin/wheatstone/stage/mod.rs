@@ -2,6 +2,7 @@
 
 mod analysis;
 mod inputs;
+mod limits;
 
 use std::collections::BTreeMap;
 
@@ -11,16 +12,15 @@ use wheatstone::frame::{Alignment, DepthFrame};
 use wheatstone::glam::{UVec2, Vec2};
 use wheatstone::media::{Frame, Input};
 use wheatstone::render::{Renderer, Technique};
-use wheatstone::scene::{Canvas, Occlusion, Scene, SceneFile, Snapshot, Source};
-use wheatstone::stereo::{AutoConvergence, Eye};
+use wheatstone::scene::{Occlusion, Scene, SceneFile, Snapshot, Source};
+use wheatstone::stereo::{AutoConvergence, Eye, INTEROCULAR};
 
 pub use analysis::{Analyser, Findings, Wants};
+pub use inputs::shown_videos;
+use limits::Limits;
 
 use crate::input::InputArgs;
 use crate::options::SceneArgs;
-
-/// A film may fill all the depth behind its canvas, and half as much again in front.
-const BUDGET_PER_LIMIT: f32 = 1.5;
 
 /// What is known of the frame that a video source shows now.
 #[derive(Default)]
@@ -43,6 +43,7 @@ pub struct Stage {
     convergence: AutoConvergence,
     /// A canvas and a place on its picture, until that is at zero parallax.
     focus: Option<(usize, Vec2)>,
+    has_warned: bool,
 }
 
 impl Stage {
@@ -54,6 +55,7 @@ impl Stage {
             offsets: Vec::new(),
             convergence: AutoConvergence::default(),
             focus: None,
+            has_warned: false,
         }
     }
 
@@ -120,21 +122,44 @@ impl Stage {
 
     /// What has to be found in each frame of a source, for the canvases that show it.
     pub fn wants(&mut self, name: &str, frame: &Frame, aspect: f32) -> Wants {
-        let (mut wants, mut least_limit) = (Wants::default(), f32::INFINITY);
-        let picture_aspect = frame.planes().aspect();
+        let (mut wants, picture_aspect) = (Wants::default(), frame.planes().aspect());
+        let mut limits = Vec::new();
         wants.depth = self.focus.is_some();
         wants.flipped = self.shown.get(name).is_some_and(|shown| shown.flipped);
         self.scene.visit_mut(&mut |scene| {
             for canvas in scene.canvases.iter().filter(|canvas| canvas.source == name) {
-                wants.depth |= canvas.auto_offset;
+                wants.depth |= canvas.auto_offset || scene.screen_width.is_some();
                 wants.maps |= canvas.occlusion == Occlusion::Depth;
-                least_limit =
-                    least_limit.min(parallax_limit(scene, canvas, aspect, picture_aspect));
+                limits.push(Limits::of(scene, canvas, aspect, picture_aspect));
             }
         });
         match self.scene.videos_mut().into_iter().find(|(found, _)| *found == name) {
-            Some((_, video)) => wants.for_source(video, BUDGET_PER_LIMIT * least_limit),
+            Some((_, video)) => wants.for_source(video, &limits),
             None => wants,
+        }
+    }
+
+    /// The least and greatest parallax of each film that has been measured, in widths of the view.
+    pub fn film_parallaxes(&self, aspect: f32) -> impl Iterator<Item = [f32; 2]> {
+        self.scene.canvases.iter().filter_map(move |canvas| {
+            let shown = self.shown.get(&canvas.source)?;
+            let limits = Limits::of(&self.scene, canvas, aspect, shown.aspect?);
+            let range = shown.depth.as_ref()?.range(canvas.crop.origin, canvas.crop.size)?;
+            Some([range.start(), range.end()].map(|end| limits.in_view(end + canvas.offset)))
+        })
+    }
+
+    /// A fixed offset or depth scale wins over the screen's width, but not in silence.
+    fn warn_of_divergence(&mut self, aspect: f32) {
+        let Some(width) = self.scene.screen_width.filter(|_| !self.has_warned) else { return };
+        let metres =
+            self.film_parallaxes(aspect).fold(0.0, |most, [_, far]| (far * width).max(most));
+        if metres > INTEROCULAR {
+            self.has_warned = true;
+            log::warn!(
+                "the film has {:.0} mm of parallax on this screen, so the eyes diverge; try --offset auto",
+                1000.0 * metres
+            );
         }
     }
 
@@ -165,11 +190,12 @@ impl Stage {
                     continue;
                 };
                 let (crop, limit) =
-                    (canvas.crop, parallax_limit(scene, canvas, aspect, *picture_aspect));
+                    (canvas.crop, Limits::of(scene, canvas, aspect, *picture_aspect).infinity);
                 scene.canvases[index].offset =
                     self.offsets[count - 1].update(depth, crop.origin, crop.size, limit, seconds);
             }
         });
+        self.warn_of_divergence(aspect);
     }
 
     /// Puts the filmed point at `position` in the left picture on its canvas's plane, as soon as
@@ -211,10 +237,4 @@ pub fn is_msvr(technique: Technique) -> bool {
 
 pub fn aspect_of(size: UVec2) -> f32 {
     size.x as f32 / size.y as f32
-}
-
-/// The parallax, in picture widths, at which a filmed point is seen at infinity.
-fn parallax_limit(scene: &Scene, canvas: &Canvas, aspect: f32, picture_aspect: f32) -> f32 {
-    let canvas_width = canvas.placement(scene, aspect, picture_aspect).x_axis.length();
-    scene.effective_rig(aspect).interaxial * canvas.crop.size.x / canvas_width
 }
