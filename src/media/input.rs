@@ -91,11 +91,16 @@ impl Input {
             || self.paths().flat_map(Path::metadata).any(|file| !file.is_file() && !file.is_dir())
     }
 
-    /// The local files that are read.
+    /// The local files that are read, those behind a `file:` URL or standard input among them.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.places().filter_map(|place| match place {
-            Place::File(path) => Some(path.as_path()),
-            _ => None,
+        self.places().flat_map(|place| match place {
+            Place::File(path) => vec![path.as_path()],
+            Place::Memory(..) => Vec::new(),
+            Place::Address(address) => {
+                // `concat:` parts its files with bars.
+                let parts = address.split('|').filter(|part| part.len() < address.len());
+                parts.chain([address.as_str()]).filter_map(file_behind).collect()
+            }
         })
     }
 
@@ -103,6 +108,17 @@ impl Input {
         let sources = [Some(&self.main), self.right.as_ref(), self.depth.as_ref()];
         sources.into_iter().flatten().map(|source| &source.place)
     }
+}
+
+/// The file that FFmpeg reads for an address, if there is one.
+fn file_behind(address: &str) -> Option<&Path> {
+    let path = match address.split_once(':') {
+        Some(("async" | "cache" | "concat" | "crypto", inner)) => return file_behind(inner),
+        Some(("pipe" | "fd", "" | "0")) => "/dev/stdin",
+        Some(("file", path)) => path,
+        _ => address,
+    };
+    Some(Path::new(path)).filter(|path| path.is_file())
 }
 
 /// Shows the first source's name, safely for a terminal.

@@ -72,7 +72,9 @@ impl InputArgs {
 fn locate(name: &Path, has_format: bool) -> Input {
     match name.to_str() {
         Some("-") => Input::live("pipe:0"),
-        Some(text) if !name.exists() && (has_format || text.contains("://")) => Input::live(text),
+        Some(text) if !name.exists() && (has_format || text.contains("://")) => {
+            text.strip_prefix("file://").map_or_else(|| Input::live(text), Input::file)
+        }
         _ => Input::file(name),
     }
 }
