@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ffmpeg_next::format::Pixel;
 use glam::Vec2;
 
-use super::{Choice, Shape, axis, holds_two, unsqueezed};
+use super::{Choice, Shape, axis, looks_full, unsqueezed};
 use crate::media::error::Cause;
 use crate::media::frame::Views;
 use crate::media::image::{Format, Image, RGBA64, Scaler, Split, View};
@@ -134,7 +134,7 @@ impl Cutter {
             Layout::Rows if undoubled >= 0.95 => undoubled,
             Layout::Columns if undoubled < 2.6 => undoubled,
             _ if is_half => undoubled,
-            _ if holds_two(undoubled, axis) => part(undoubled),
+            _ if looks_full(undoubled, axis, image.size().x) => part(undoubled),
             _ => part(shape.aspect),
         };
         if !upright && image.is_sideways() { aspect.recip() } else { aspect }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Shape, axis, holds_two, name};
+use super::{Shape, axis, holds_two, looks_full, name};
 use crate::media::Evidence;
 use crate::media::image::Image;
 use crate::stereo::Layout;
@@ -86,12 +86,6 @@ pub fn from_shape(image: &Image) -> Choice {
     Choice::new(layout, Evidence::Shape, format!("{}x{} has the shape of a pair", size.x, size.y))
 }
 
-/// Whether video is commonly this wide, give or take a cropped edge.
-fn is_usual_width(width: u32) -> bool {
-    let usual = [320, 480, 640, 720, 854, 960, 1024, 1280, 1440, 1920, 2048, 2560, 3840, 4096];
-    usual.iter().any(|usual| (usual - usual / 100..=*usual).contains(&width))
-}
-
 /// Decides between full and half resolution.
 fn settle(claim: Claim, mut choice: Choice, image: &Image) -> Choice {
     choice.swapped = claim.swapped;
@@ -103,15 +97,11 @@ fn settle(claim: Claim, mut choice: Choice, image: &Image) -> Choice {
     };
     let axis = axis(half);
     let aspect = Shape::of(image, choice.is_upright()).undoubled(axis);
-    // Headset video has two square eyes, and is larger than any film at 2:1.
-    let is_for_headset = axis == 0 && aspect == 2.0 && image.size().x > 2048;
-    // Eyes are squeezed to fit a usual frame, so any other wide picture has two narrow eyes.
-    let is_own_size = axis == 0 && aspect >= 2.0 && !is_usual_width(image.size().x);
     let is_half = match claim.squeeze {
         Squeeze::Yes => true,
         Squeeze::No => false,
         Squeeze::Unlikely => (aspect - 16.0 / 9.0).abs() < 0.02,
-        Squeeze::Unknown => !holds_two(aspect, axis) && !is_for_headset && !is_own_size,
+        Squeeze::Unknown => !looks_full(aspect, axis, image.size().x),
     };
     if is_half {
         choice.layout = half;

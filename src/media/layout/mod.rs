@@ -54,3 +54,18 @@ impl Shape {
 fn holds_two(aspect: f32, axis: usize) -> bool {
     if axis == 0 { aspect >= 2.49 } else { aspect < 1.24 }
 }
+
+/// Whether a picture that is known to be a pair most likely has its eyes at full resolution.
+fn looks_full(aspect: f32, axis: usize, width: u32) -> bool {
+    // Headset video has two square eyes, and is larger than any film at 2:1.
+    let is_for_headset = axis == 0 && aspect == 2.0 && width > 2048;
+    // Eyes are squeezed to fit a usual frame, so any other wide picture has two narrow eyes.
+    let is_own_size = axis == 0 && aspect >= 2.0 && !is_usual_width(width);
+    holds_two(aspect, axis) || is_for_headset || is_own_size
+}
+
+/// Whether video is commonly this wide, give or take a cropped edge.
+fn is_usual_width(width: u32) -> bool {
+    let usual = [320, 480, 640, 720, 854, 960, 1024, 1280, 1440, 1920, 2048, 2560, 3840, 4096];
+    usual.iter().any(|usual| (usual - usual / 100..=*usual).contains(&width))
+}
