@@ -118,11 +118,17 @@ fn choose(
         }
     } else {
         let named = layout::from_name(path, image, main.still);
-        if let Some(track) = main.second_track.filter(|track| track.same_size || named.is_none()) {
-            return (
-                streams("it has two video tracks of one shape", track.is_left),
-                Some(track.index),
-            );
+        match main.second_track.filter(|track| track.same_size || named.is_none()) {
+            Some(_) if main.live => {
+                let warning =
+                    "only one of its two video tracks can be read from a pipe or a stream";
+                warnings.add(&input.main, warning);
+            }
+            Some(track) => {
+                let choice = streams("it has two video tracks of one shape", track.is_left);
+                return (choice, Some(track.index));
+            }
+            None => {}
         }
         named.unwrap_or_else(|| layout::from_shape(image))
     };

@@ -115,3 +115,19 @@ fn any_damage_ends_in_ordered_frames_or_an_error_with_the_name() {
     };
     TestRunner::new(config).run(&(prop::sample::select(names.to_vec()), damage), check).unwrap();
 }
+
+#[test]
+fn a_cut_between_packets_is_reported_and_longer_sound_is_not() {
+    let folder = Folder::new();
+    for name in ["a.avi", "a.flv"] {
+        folder.ffmpeg(&format!("{MOVING} -f lavfi -i sine=d=3 {H264} {name}"));
+        let packets = &folder.ffprobe(name)["packets"];
+        let cut: usize = packets[60]["pos"].as_str().unwrap().parse().unwrap();
+        let whole = folder.read(name);
+        for (length, warnings) in [(whole.len(), 0), (cut, 1)] {
+            let mut video = open(&Input::bytes(name, whole[..length].to_vec()));
+            frames(&mut video);
+            assert_eq!(video.info().warnings.len(), warnings, "{length} bytes of {name}");
+        }
+    }
+}

@@ -112,3 +112,10 @@ fn size_and_format_may_change_in_the_middle() {
         }
     });
 }
+
+#[test]
+fn a_matrix_that_is_not_supported_is_reported() {
+    let folder = Folder::new();
+    let input = folder.make(&format!("-i left.png {H264} -x264-params colormatrix=YCgCo a.h264"));
+    assert!(open(&input).info().warnings.concat().contains("matrix (ycgco) is not supported"));
+}

@@ -1,6 +1,6 @@
 //! `wheatstone render` as a converter, from end to end.
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::process::Stdio;
 
 use crate::kit::*;
@@ -10,14 +10,6 @@ const FLAT: &str = "render --scene flat --device lavapipe --validate";
 
 fn render(folder: &Folder, arguments: &str) -> String {
     output_of(&mut folder.wheatstone(&format!("{FLAT} {arguments}")))
-}
-
-/// Which frame of a [`counter`] each of a file's frames is, as FFmpeg decodes it.
-fn numbers(folder: &Folder, name: &str) -> Vec<u32> {
-    folder.ffmpeg(&format!(
-        "-i {name} -vsync passthrough -vf crop=2:2 -pix_fmt gray -f rawvideo levels"
-    ));
-    folder.read("levels").into_iter().step_by(4).map(|level| (u32::from(level) + 2) / 4).collect()
 }
 
 #[test]
@@ -32,13 +24,13 @@ fn every_frame_is_written_once_at_its_own_time_with_the_sound_and_the_tags() {
     render(&folder, "in.mkv --mode half-tb -o all.mp4");
     let probed = folder.ffprobe("all.mp4");
     assert_times(&packet_times(&probed, 0), &times);
-    assert_eq!(numbers(&folder, "all.mp4"), Vec::from_iter(0..12));
+    assert_eq!(folder.numbers("all.mp4"), Vec::from_iter(0..12));
     assert_eq!(probed["streams"][0]["side_data_list"][0]["type"], "top and bottom");
     assert_eq!(probed["streams"][2]["tags"]["language"], "fra");
     assert!(output_of(&mut folder.wheatstone("probe all.mp4")).contains("half-tb, because"));
 
     render(&folder, "in.mkv --mode left --start 0.175 --duration 0.5 -o part.mkv");
-    assert_eq!(numbers(&folder, "part.mkv"), [5, 6, 7, 8, 9]);
+    assert_eq!(folder.numbers("part.mkv"), [5, 6, 7, 8, 9]);
     let sound = packet_times(&folder.ffprobe("part.mkv"), 1);
     assert!(sound[0] < 0.11 && (0.41..0.525).contains(&sound[sound.len() - 1]), "{sound:?}");
 }
@@ -88,7 +80,7 @@ fn y4m_goes_in_and_out_through_pipes() {
         output.status.success() && output.stdout.starts_with(b"YUV4MPEG2 W64 H18 F24000:1001 Ip")
     );
     folder.write("out.y4m", output.stdout);
-    assert_eq!(numbers(&folder, "out.y4m"), Vec::from_iter(0..9));
+    assert_eq!(folder.numbers("out.y4m"), Vec::from_iter(0..9));
 }
 
 #[test]
@@ -106,7 +98,7 @@ fn ctrl_c_finishes_a_playable_file_even_when_the_source_has_stalled() {
     folder.run(&format!("kill -INT {}", child.id()));
     eventually(|| child.try_wait().unwrap());
     assert!(child.wait().unwrap().success());
-    let found = numbers(&folder, "out.mp4");
+    let found = folder.numbers("out.mp4");
     assert!(found.len() > 10 && found.iter().copied().eq(0..found.len() as u32), "{found:?}");
 }
 
@@ -153,4 +145,50 @@ fn bad_input_exits_with_1_and_bad_usage_with_2() {
         );
     }
     assert_eq!(folder.names(), before);
+}
+
+#[test]
+fn an_input_is_not_overwritten_however_it_is_named() {
+    let folder = Folder::new();
+    folder.ffmpeg(&format!("{} {H264} in.mkv", counter("25", 3)));
+    let (before, path) = (folder.read("in.mkv"), folder.path("in.mkv"));
+    let url = format!("file://{}", path.display());
+    let wrapped = [format!("cache:{url}"), format!("concat:{url}|{url}")];
+    for name in [&url, &wrapped[0], &wrapped[1], "-", "--format matroska file:in.mkv"] {
+        let mut command = folder.wheatstone(&format!("{FLAT} {name} -o in.mkv"));
+        let output = command.stdin(std::fs::File::open(&path).unwrap()).output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stderr).contains("is an input"), "{name}");
+        assert_eq!(folder.read("in.mkv"), before, "{name}");
+    }
+}
+
+#[test]
+fn swapped_output_is_tagged_so_that_each_eye_gets_its_own_picture_back() {
+    let folder = Folder::new();
+    for (mode, name) in [("sbs", "a.mkv"), ("alternate", "a.mp4")] {
+        let options = format!("--mode {mode} --swap-output --frames 2 --crf 4");
+        render(&folder, &format!("left.png right.png {options} -o {name}"));
+        with_viewer(|viewer| viewer.expect(&folder.input(name), &pair(), 2.0));
+    }
+}
+
+#[test]
+fn a_reader_that_leaves_early_is_no_error() {
+    let folder = Folder::new();
+    let mut command = folder.wheatstone(&format!("{FLAT} left.png -o -"));
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+}
+
+#[test]
+fn two_tracks_through_a_pipe_get_a_warning_and_an_unknown_extension_gets_advice() {
+    let folder = Folder::new();
+    folder.ffmpeg(&format!("{PAIR} -map 0 -map 1 {H264} in.mkv"));
+    let mut command = folder.wheatstone(&format!("{FLAT} - -o out.xyz"));
+    let output = command.stdin(std::fs::File::open(folder.path("in.mkv")).unwrap()).output();
+    let message = String::from_utf8(output.unwrap().stderr).unwrap();
+    assert!(message.contains("only one of its two video tracks"), "{message}");
+    assert!(message.contains(".png or .jpg") && message.contains(".mkv"), "{message}");
 }

@@ -46,6 +46,10 @@ fn each_container_and_codec_gives_the_colours_back() {
         ("odd.y4m", odd, None, 0.7),
         ("a.MKV", EYE, Some("hevc"), 2.0),
         ("exact.mkv", odd, Some("ffv1"), 0.0),
+        ("huffyuv.mkv", EYE, Some("huffyuv"), 0.0),
+        ("utvideo.mkv", EYE, Some("utvideo"), 0.0),
+        ("png.mkv", odd, Some("png"), 0.0),
+        ("a.apng", odd, None, 0.0),
         ("a.mov", EYE, Some("prores_ks"), 1.0),
         ("jpeg.avi", EYE, Some("mjpeg"), 1.5),
         ("a.ogv", EYE, None, 2.0),
@@ -121,6 +125,34 @@ fn each_mode_is_tagged_so_that_it_is_read_back() {
             let tags = ["color_space", "color_primaries", "color_transfer", "color_range"];
             assert_eq!(tags.map(|key| &stream[key]), ["bt709", "bt709", "bt709", "tv"]);
         }
+    }
+}
+
+#[test]
+fn the_right_eye_first_is_tagged_in_each_way() {
+    let folder = Folder::new();
+    let cases = [
+        (Mode::Sbs, "a.mkv", "ffv1", true),
+        (Mode::HalfTb, "a.webm", "vp8", true),
+        (Mode::Rows, "b.mkv", "ffv1", true),
+        (Mode::Sbs, "a.mp4", "h264", true),
+        (Mode::Tb, "a.h264", "h264", true),
+        (Mode::HalfSbs, "b.mp4", "mpeg4", false),
+        (Mode::FramePacked, "c.mp4", "h264", false),
+    ];
+    for (mode, name, codec, has_standard_tag) in cases {
+        let size = mode.output_size(EYE);
+        let encoding = Encoding::new(size, 25.0).with_mode(mode).with_codec(codec);
+        write(&folder, name, &encoding.with_swapped_eyes(true), &ramp(size), &[0.0, 0.04]).unwrap();
+        assert!(open(&folder.input(name)).info().swapped, "{name}");
+        let mut show = folder.command(&format!("ffmpeg -nostdin -i {name} -vf showinfo -f null -"));
+        let log = String::from_utf8(show.output().unwrap().stderr).unwrap();
+        let tags: Vec<_> = log
+            .lines()
+            .filter(|line| line.contains("stereo3d:") || line.contains("type - "))
+            .collect();
+        assert_eq!(tags.is_empty(), !has_standard_tag, "{log}");
+        assert!(tags.iter().all(|tag| tag.contains("(inverted)")), "{log}");
     }
 }
 

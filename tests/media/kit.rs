@@ -104,6 +104,14 @@ impl Folder {
         serde_json::from_str(&self.run(&line)).unwrap()
     }
 
+    /// Which frame of a [`counter`] each of a file's frames is, as FFmpeg decodes it.
+    pub fn numbers(&self, name: &str) -> Vec<u32> {
+        self.ffmpeg(&format!(
+            "-i {name} -vsync passthrough -vf crop=2:2 -pix_fmt gray -f rawvideo levels"
+        ));
+        self.read("levels").into_iter().step_by(4).map(|level| (u32::from(level) + 2) / 4).collect()
+    }
+
     /// The first frame as FFmpeg shows it.
     pub fn first_picture(&self, name: &str) -> Pixels {
         let exactly = "-sws_flags accurate_rnd+full_chroma_int -pix_fmt rgb24";

@@ -179,3 +179,26 @@ fn a_second_view_that_cannot_be_decoded_is_reported() {
     assert!(!video.info().stereo && video.info().warnings.concat().contains("MVC"));
     assert!(open(&folder.input("base.h264")).info().warnings.is_empty());
 }
+
+#[test]
+fn square_eyes_stay_square_when_matroska_gives_the_whole_frames_display_size() {
+    let folder = Folder::new();
+    for (size, mode, eye) in [("2880x1440", 1, 1440), ("256x128", 1, 128), ("128x256", 3, 128)] {
+        folder.ffmpeg(&format!("-f lavfi -i color=s={size}:d=0.08 {H264} plain.mp4"));
+        folder.run(&format!("mkvmerge -q -o merged.mkv --stereo-mode 0:{mode} plain.mp4"));
+        assert_eq!(open(&folder.input("merged.mkv")).info().display_size(), uvec2(eye, eye));
+    }
+}
+
+#[test]
+fn a_cover_is_not_an_eye() {
+    let folder = Folder::new();
+    let inputs = format!("{} -i right.png -s:v:1 32x18", counter("25", 9));
+    for tracks in
+        ["-map 0 -map 1 -c:v:1 mjpeg", "-map 0 -map 1 -c:v:1 png -live 1", "-map 1 -map 0"]
+    {
+        let mut video = open(&folder.make(&format!("{inputs} {tracks} film.HSBS.mkv")));
+        assert_eq!((video.info().layout, video.info().evidence), (Layout::HalfSbs, Evidence::Name));
+        assert_eq!(frames(&mut video).len(), 9, "{tracks}");
+    }
+}

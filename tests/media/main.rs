@@ -7,6 +7,7 @@ mod support;
 
 mod bad_input;
 mod color;
+mod constant_rate;
 mod convert;
 mod encoder;
 mod kit;
@@ -16,4 +17,5 @@ mod names;
 mod photos;
 mod player;
 mod probe;
+mod sound;
 mod timing;

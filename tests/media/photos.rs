@@ -62,6 +62,10 @@ fn a_preview_or_a_missing_picture_is_not_an_eye() {
     let whole = mpo(&left, &right, 0x02_0002);
     let cut = open(&Input::bytes("cut.mpo", whole[..whole.len() - right.len()].to_vec()));
     assert!(!cut.info().stereo && cut.info().warnings[0].contains("second eye is missing"));
+    let cut = |missing| open(&Input::bytes("cut.mpo", whole[..whole.len() - missing].to_vec()));
+    let (in_header, in_picture) = (cut(right.len() - 30), cut(100));
+    assert!(!in_header.info().stereo && in_header.info().warnings[0].contains("is missing"));
+    assert!(in_picture.info().stereo && in_picture.info().warnings[0].contains("cut short"));
 }
 
 #[test]

@@ -98,3 +98,27 @@ fn the_shorter_eye_ends_the_pair_with_a_warning() {
     assert_eq!(frames(&mut video).len(), 5);
     assert!(video.info().warnings[0].contains("short.mp4: it ends before"));
 }
+
+#[test]
+fn seeking_is_exact_where_timestamps_are_sparse_or_start_again() {
+    let folder = Folder::new();
+    let clip = counter("25", 60);
+    folder.ffmpeg(&format!(
+        "{clip} -f lavfi -i sine=d=2.4 -vf scale=128:72 -c:v mpeg2video -bf 2 -q:v 1 sparse.mpg"
+    ));
+    let second_half = "-vf trim=start_frame=30,setpts=PTS-STARTPTS";
+    folder.ffmpeg(&format!("{clip} -frames:v 30 {REORDERED} 1.ts {second_half} {REORDERED} 2.ts"));
+    folder.write("joined.ts", [folder.read("1.ts"), folder.read("2.ts")].concat());
+    with_viewer(|viewer| {
+        for name in ["sparse.mpg", "joined.ts"] {
+            for number in (1..60).step_by(4) {
+                let mut video = open(&folder.input(name));
+                video.seek(f64::from(number) / 25.0).unwrap();
+                let frame = video.next_frame().unwrap().unwrap();
+                assert_eq!(viewer.numbers(&frame)[0], number, "{name}");
+            }
+        }
+    });
+    let length = open(&folder.input("joined.ts")).info().duration.unwrap();
+    assert!((length - 2.4).abs() < 0.4, "{length}");
+}

@@ -59,6 +59,10 @@ impl Kind {
     pub fn holds(self, codec: Id) -> Option<bool> {
         // SAFETY: the muxer is static.
         let answer = unsafe { ffi::avformat_query_codec(self.muxer, codec.into(), 0) };
+        // Matroska also takes AVI's codecs, but does not say so.
+        if answer == 0 && self.name() == "matroska" {
+            return Self::of("video.avi".as_ref()).ok()?.holds(codec);
+        }
         (answer >= 0).then_some(answer > 0)
     }
 

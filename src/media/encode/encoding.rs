@@ -17,6 +17,7 @@ pub struct Encoding {
     pub(super) size: UVec2,
     frame_rate: f64,
     pub(super) mode: Mode,
+    swap_eyes: bool,
     pub(super) glasses: Option<Glasses>,
     pub(super) codec: Option<String>,
     pub(super) crf: Option<f32>,
@@ -31,6 +32,7 @@ impl Encoding {
             size,
             frame_rate,
             mode: Mode::Left,
+            swap_eyes: false,
             glasses: None,
             codec: None,
             crf: None,
@@ -43,6 +45,12 @@ impl Encoding {
     /// is two pictures, left first, each lasting half of it.
     pub fn with_mode(mut self, mode: Mode) -> Self {
         self.mode = mode;
+        self
+    }
+
+    /// Says whether the right eye comes first, for the file's tags.
+    pub fn with_swapped_eyes(mut self, swap: bool) -> Self {
+        self.swap_eyes = swap;
         self
     }
 
@@ -76,6 +84,10 @@ impl Encoding {
     pub fn with_sound_of(mut self, video: &Video) -> Self {
         self.sound.clone_from(&video.sound);
         self
+    }
+
+    pub(super) fn is_right_first(&self) -> bool {
+        self.swap_eyes && !matches!(self.mode, Mode::Anaglyph | Mode::Left | Mode::Right)
     }
 
     pub(super) fn picture_rate(&self) -> f64 {

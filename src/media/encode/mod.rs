@@ -1,5 +1,6 @@
 //! Rendered pictures to a video file.
 
+mod cadence;
 mod container;
 mod convert;
 mod encoding;
@@ -66,6 +67,11 @@ struct Picture {
 }
 
 impl Encoder {
+    /// Whether a path's extension names a container that [`Self::create`] can write.
+    pub fn supports(path: impl AsRef<Path>) -> bool {
+        Kind::of(path.as_ref()).is_ok()
+    }
+
     /// Starts a file, whose extension names the container.
     ///
     /// # Errors
@@ -127,7 +133,8 @@ impl Encoder {
     /// threads, which costs about as much as copying it, and waits only if the codec is behind.
     ///
     /// `time` is on the clock of the video whose sound is kept. The output starts at the first
-    /// picture's time, and its sound ends with the last picture.
+    /// picture's time, and its sound ends with the last picture. Where the frame rate must be
+    /// constant, pictures are repeated or dropped to keep time.
     ///
     /// # Errors
     /// If the picture has the wrong length, a time is not a number, or writing has failed.
@@ -182,7 +189,7 @@ fn write(
     let mut first_time = None;
     while let Some(Picture { frame, time, duration }) = queue.recv()? {
         let start = *first_time.get_or_insert(time);
-        video.write(&mut container, frame, time - start, duration)?;
+        video.write(&mut container, Picture { frame, time: time - start, duration })?;
         if let Some(sound) = &mut sound {
             sound.write(&mut container, start..time + duration, stop)?;
         }

@@ -6,9 +6,10 @@ use std::ffi::CString;
 use ffmpeg_next::codec::{self, Id, threading};
 use ffmpeg_next::{Codec, Rational, decoder, encoder, ffi, frame};
 
+use super::cadence::Cadence;
 use super::container::{Container, Kind, receive};
 use super::convert::Converter;
-use super::{Encoding, tags};
+use super::{Encoding, Picture, tags};
 use crate::media::error::Cause;
 use crate::media::logging::{check, explained};
 use crate::stereo::Mode;
@@ -24,7 +25,11 @@ const BITS_PER_INTRA_PIXEL: f64 = 2.5;
 pub struct PictureEncoder {
     codec: encoder::Video,
     stream: usize,
-    mode: Mode,
+    /// The packing that the bitstream records.
+    packing: Option<Mode>,
+    is_right_first: bool,
+    /// Present where the rate must be constant.
+    cadence: Option<Cadence>,
     rate: f64,
     time_base: Rational,
     /// Whether all times so far have been whole numbers of frames.
@@ -52,6 +57,10 @@ impl PictureEncoder {
         context.set_frame_rate(Some(rate));
         context.set_flags(kind.codec_flags());
         context.set_threading(threading::Config::kind(threading::Type::Frame));
+        if kind.name() == "avi" {
+            // With no times of showing, reordered pictures would come later than their sound.
+            context.set_max_b_frames(0);
+        }
         converter.describe(&mut context);
         set_quality(&mut context, found, encoding)?;
         let codec = explained(|| context.open_as(found)).map_err(|cause| {
@@ -64,12 +73,18 @@ impl PictureEncoder {
         stream.set_time_base(time_base);
         stream.set_avg_frame_rate(rate);
         // SAFETY: the stream is alive.
-        unsafe { (*stream.as_mut_ptr()).sample_aspect_ratio = Rational(1, 1).into() };
+        let raw = unsafe { &mut *stream.as_mut_ptr() };
+        raw.sample_aspect_ratio = Rational(1, 1).into();
+        raw.disposition = ffi::AV_DISPOSITION_DEFAULT;
         tags::tag_stream(&mut stream, kind, encoding);
+        // Only x264's tag can be made to say that the right eye is first.
+        let can_tag = !encoding.is_right_first() || found.name().starts_with("libx264");
         let encoder = Self {
             codec,
             stream: stream.index(),
-            mode: encoding.mode,
+            packing: can_tag.then_some(encoding.mode),
+            is_right_first: can_tag && encoding.is_right_first(),
+            cadence: counts_frames.then(|| Cadence::new(encoding, rate.into())),
             rate: rate.into(),
             time_base,
             is_steady: true,
@@ -79,21 +94,36 @@ impl PictureEncoder {
         Ok((encoder, converter))
     }
 
-    /// `time` counts from the first picture.
-    pub fn write(
+    /// Its time counts from the first picture.
+    pub fn write(&mut self, container: &mut Container, mut picture: Picture) -> Result<(), Cause> {
+        if let Some(mode) = self.packing {
+            tags::tag_frame(&mut picture.frame, mode);
+        }
+        let Some(cadence) = &mut self.cadence else {
+            let stamp = self.ticks(picture.time).max(self.next_stamp);
+            let duration = self.ticks(picture.duration).max(1);
+            return self.encode(container, &mut picture.frame, stamp, duration);
+        };
+        let (mut frames, copies) = cadence.push(picture)?;
+        for _ in 0..copies {
+            for frame in &mut frames {
+                self.encode(container, frame, self.next_stamp, 1)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn encode(
         &mut self,
         container: &mut Container,
-        mut frame: frame::Video,
-        time: f64,
-        duration: f64,
+        frame: &mut frame::Video,
+        stamp: i64,
+        duration: i64,
     ) -> Result<(), Cause> {
-        let stamp = self.ticks(time).max(self.next_stamp);
         self.next_stamp = stamp.saturating_add(1);
-        let duration = self.ticks(duration).max(1);
         self.durations.insert(stamp, duration);
         frame.set_pts(Some(stamp));
-        tags::tag_frame(&mut frame, self.mode);
-        explained(|| self.codec.send_frame(&frame))?;
+        explained(|| self.codec.send_frame(frame))?;
         self.drain(container)
     }
 
@@ -114,6 +144,9 @@ impl PictureEncoder {
         while let Some(mut packet) = receive(&mut self.codec)? {
             if let Some(duration) = packet.pts().and_then(|stamp| self.durations.remove(&stamp)) {
                 packet.set_duration(duration);
+            }
+            if let Some(data) = packet.data_mut().filter(|_| self.is_right_first) {
+                tags::put_right_first(data);
             }
             container.write(self.stream, packet, self.time_base)?;
         }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use ffmpeg_next::codec::Id;
+use ffmpeg_next::format::stream::Disposition;
 use ffmpeg_next::{Dictionary, Rational};
 
 use super::Encoding;
@@ -40,7 +41,7 @@ impl SoundWriter {
             return Ok(None);
         };
         let count = if container.kind.name() == "flv" { 1 } else { sound.tracks.len() };
-        let routes = sound.tracks[..count].iter().map(|track| Route::add(container, track));
+        let routes = sound.tracks[..count].iter().map(|track| Route::add(container, &sound, track));
         let routes = routes.collect::<Result<_, _>>()?;
         Ok(Some(Self { sound, origin, routes, reader: None, waiting: Vec::new() }))
     }
@@ -78,8 +79,13 @@ impl SoundWriter {
 }
 
 impl Route {
-    fn add(container: &mut Container, track: &SoundTrack) -> Result<Self, Cause> {
-        let route = if can_copy(container.kind, track) {
+    fn add(
+        container: &mut Container,
+        sound: &SoundTracks,
+        track: &SoundTrack,
+    ) -> Result<Self, Cause> {
+        let keeps_format = || container.kind.name() == "mpegts" || sound.fits_one_header(track);
+        let route = if can_copy(container.kind, track) && keeps_format() {
             let mut stream = container.output.add_stream(Id::None)?;
             stream.set_parameters(track.parameters.clone());
             // SAFETY: the stream and its parameters are alive. The tag was the old container's.
@@ -92,6 +98,10 @@ impl Route {
         };
         if let Some(mut stream) = container.output.streams_mut().last() {
             stream.set_metadata(Dictionary::from_iter(&track.tags));
+            let mut disposition = track.disposition;
+            disposition.set(Disposition::DEFAULT, track.stream == sound.tracks[0].stream);
+            // SAFETY: the stream is alive.
+            unsafe { (*stream.as_mut_ptr()).disposition = disposition.bits() };
         }
         Ok(route)
     }
@@ -143,6 +153,8 @@ fn can_copy(kind: Kind, track: &SoundTrack) -> bool {
         "mp4" => is_common || codec == Id::ALAC,
         "mov" => is_common || is_pcm || codec == Id::ALAC,
         "mpegts" => is_common || codec == Id::MP2,
+        // Its sound has no times, so it has to be cut at the very sample.
+        "avi" => false,
         "nut" => kind.holds(codec) == Some(true),
         _ => codec == kind.default_sound(),
     }

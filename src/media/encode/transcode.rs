@@ -11,6 +11,8 @@ use crate::media::logging::explained;
 use crate::media::sound::{SoundDecoder, SoundPacket, SoundTrack};
 
 const BITS_PER_CHANNEL: usize = 96_000;
+/// For codecs that refuse the sound's own rate.
+const USUAL_RATE: u32 = 48_000;
 /// For codecs that take frames of any length.
 const FRAME_SAMPLES: usize = 1024;
 const FLOATS: Sample = Sample::F32(sample::Type::Packed);
@@ -40,8 +42,6 @@ impl Transcoder {
             .ok_or_else(|| format!("this FFmpeg cannot encode its sound as {}", id.name()))?;
         let able = found.audio()?;
         let own_rate = track.info.sample_rate;
-        let takes_rate = able.rates().is_none_or(|mut rates| rates.any(|it| it as u32 == own_rate));
-        let rate = if takes_rate { own_rate } else { 48_000 };
         let channels = match track.info.channels {
             1 => 1,
             6.. if matches!(id, Id::AAC | Id::OPUS | Id::FLAC) => 6,
@@ -50,15 +50,22 @@ impl Transcoder {
         let layout = ChannelLayout::default(channels as i32);
         let format = able.formats().and_then(|mut formats| formats.next()).unwrap_or(FLOATS);
 
-        let mut context = codec::Context::new_with_codec(found).encoder().audio()?;
-        context.set_rate(rate as i32);
-        context.set_channel_layout(layout);
-        context.set_format(format);
-        context.set_bit_rate(BITS_PER_CHANNEL * channels);
-        context.set_time_base((1, rate as i32));
-        context.set_flags(kind.codec_flags());
-        let codec = explained(|| context.open_as(found))
+        let open = |rate: u32| {
+            let mut context = codec::Context::new_with_codec(found).encoder().audio()?;
+            context.set_rate(rate as i32);
+            context.set_channel_layout(layout);
+            context.set_format(format);
+            context.set_bit_rate(BITS_PER_CHANNEL * channels);
+            context.set_time_base((1, rate as i32));
+            context.set_flags(kind.codec_flags());
+            context.open_as(found)
+        };
+        // Which rates a codec takes can depend on the bit rate, so only trying tells.
+        let codec = (open(own_rate).or_else(|_| explained(|| open(USUAL_RATE))))
             .map_err(|cause| format!("its sound cannot be encoded as {}: {cause}", id.name()))?;
+        let rate = codec.rate();
+        // SAFETY: the context is alive.
+        let lead_in = unsafe { (*codec.as_ptr()).initial_padding };
         let mut stream = container.output.add_stream_with(&codec)?;
         stream.set_time_base((1, rate as i32));
         Ok(Self {
@@ -68,7 +75,8 @@ impl Transcoder {
             stream: stream.index(),
             channels,
             samples: Vec::new(),
-            stamp: 0,
+            // AVI cannot hide the codec's lead-in, so that takes the place of the first samples.
+            stamp: if kind.name() == "avi" { lead_in.into() } else { 0 },
         })
     }
 

@@ -62,6 +62,16 @@ impl ColorTags {
         Self { color, matrix, siting }
     }
 
+    /// The name of a frame's matrix, if it is one that [`Self::of`] has to guess past.
+    pub fn unknown_matrix(frame: &frame::Video) -> Option<&'static str> {
+        use color::Space::*;
+        match frame.color_space() {
+            RGB | Unspecified | Reserved | BT709 | SMPTE240M | BT470BG | SMPTE170M | FCC
+            | BT2020NCL | BT2020CL => None,
+            other => other.name(),
+        }
+    }
+
     /// The colour of an eye that is shown at `eye_size`, if that is known.
     pub fn resolve(&self, eye_size: Option<UVec2>) -> Color {
         let matrix = self.matrix.or(eye_size.map(guess_matrix)).unwrap_or_default();

@@ -6,7 +6,7 @@ use ffmpeg_next::codec::{self, Id, threading};
 use ffmpeg_next::{Dictionary, Error, Packet, decoder, ffi, frame};
 
 use super::live::Pacer;
-use super::streams::{self, SecondTrack};
+use super::streams::{self, End, SecondTrack};
 use super::{Demuxer, Layers, Request};
 use crate::media::Cancel;
 use crate::media::error::Cause;
@@ -30,6 +30,8 @@ pub struct Decoder {
     codec: decoder::Video,
     pacer: Option<Pacer>,
     packets_searched: u32,
+    /// How many packets with a timestamp of their own must come before times can be trusted.
+    awaited_stamps: u8,
     awaits_keyframe: bool,
     draining: bool,
 }
@@ -70,7 +72,9 @@ impl Decoder {
             && demuxer.context.format().name() == "mpegts"
             && demuxer.context.streams().any(is_dependent);
         let pacer = (demuxer.live && request.real_time).then(|| Pacer::new(&demuxer.context));
-        if !demuxer.live {
+        // Where the length is the longest stream's, it takes them all to tell that it is cut short.
+        let end = streams::declared_end(&demuxer.context, &stream, 0.0);
+        if !demuxer.live && !matches!(end, Some(End::Longest { .. })) {
             demuxer.keep_only(|stream| stream == index);
         }
         Ok(Self {
@@ -83,6 +87,7 @@ impl Decoder {
             codec,
             pacer,
             packets_searched: 0,
+            awaited_stamps: 0,
             awaits_keyframe: false,
             draining: false,
         })
@@ -134,7 +139,9 @@ impl Decoder {
             }
             // An empty packet would tell the decoder that the stream has ended.
             let Some(data) = packet.data().filter(|data| !data.is_empty()) else { continue };
-            if self.awaits_keyframe && !packet.is_key() {
+            self.awaited_stamps =
+                self.awaited_stamps.saturating_sub((packet.position() >= 0).into());
+            if self.awaited_stamps > 0 || (self.awaits_keyframe && !packet.is_key()) {
                 continue;
             }
             self.awaits_keyframe = false;
@@ -159,6 +166,9 @@ impl Decoder {
     pub fn seek(&mut self, time: f64) -> bool {
         self.codec.flush();
         (self.draining, self.awaits_keyframe) = (false, true);
+        // A program stream stamps only some pictures, and the first stamp after a seek may go to
+        // the remains of the picture before.
+        self.awaited_stamps = if self.demuxer.context.format().name() == "mpeg" { 2 } else { 0 };
         self.demuxer.seek(self.stream, time)
     }
 

@@ -24,6 +24,8 @@ pub struct Demuxer {
     pub live: bool,
     /// Whether any read has failed.
     pub damaged: bool,
+    /// The latest time that any packet has reached.
+    pub reached: f64,
     stop: Cancel,
 }
 
@@ -51,7 +53,7 @@ impl Demuxer {
             .is_some_and(|io| io.seekable != 0)
             || matches!(context.format().name(), "hls" | "dash" | "image2");
         let live = may_be_live && !(seekable && context.duration() > 0);
-        Ok(Self { context, live, damaged: false, stop: stop.clone() })
+        Ok(Self { context, live, damaged: false, reached: 0.0, stop: stop.clone() })
     }
 
     /// Skips the packets of all other streams.
@@ -70,7 +72,11 @@ impl Demuxer {
         while !self.stop.is_cancelled() && failures < MAX_FAILED_READS {
             let mut packet = Packet::empty();
             match packet.read(&mut self.context) {
-                Ok(()) => return Ok(Some(packet)),
+                Ok(()) => {
+                    let end = packet.pts().unwrap_or(0).saturating_add(packet.duration());
+                    self.reached = self.reached.max(end as f64 * self.tick(packet.stream()));
+                    return Ok(Some(packet));
+                }
                 Err(Error::Eof | Error::Exit) => break,
                 Err(Error::Other { errno: ffmpeg_next::error::EAGAIN }) => {
                     std::thread::sleep(Duration::from_millis(2));
@@ -92,6 +98,19 @@ impl Demuxer {
         unsafe {
             ffi::av_seek_frame(self.context.as_mut_ptr(), stream as i32, stamp, backward) >= 0
         }
+    }
+
+    /// Goes to the first packet from `position` on, and says whether it could.
+    pub fn seek_to_byte(&mut self, position: i64) -> bool {
+        let by_byte = ffi::AVSEEK_FLAG_BYTE;
+        // SAFETY: the context is open.
+        unsafe { ffi::av_seek_frame(self.context.as_mut_ptr(), -1, position, by_byte) >= 0 }
+    }
+
+    /// The file's length in bytes.
+    pub fn size(&mut self) -> Option<i64> {
+        // SAFETY: the context is open, and `pb` is its own or null, which gives an error.
+        Some(unsafe { ffi::avio_size((*self.context.as_mut_ptr()).pb) }).filter(|&size| size > 0)
     }
 
     /// The seconds in one unit of a stream's timestamps.

@@ -5,6 +5,7 @@ mod decoder;
 mod demuxer;
 mod feed;
 mod fifo;
+mod joins;
 mod layers;
 mod live;
 mod photo;
@@ -29,6 +30,8 @@ use super::image::Image;
 use super::input::Source;
 use super::sound::SoundTracks;
 use crate::stereo::Eye;
+
+const DAMAGED: &str = "it is damaged or cut short; playing what can be decoded";
 
 /// Which track to read, and how.
 #[derive(Clone)]

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use image::ImageDecoder;
 
+use super::DAMAGED;
 use super::tags::from_exif;
 use crate::frame::Orientation;
 use crate::media::error::Warnings;
@@ -31,7 +32,15 @@ pub fn split_photo(source: &Source, warnings: &Warnings) -> Option<(Source, Opti
     let views = views(data).unwrap_or_default();
     let part = |range: Range<usize>| {
         let jpeg = data.get(range.start..range.end.min(data.len()))?;
-        let jpeg = jpeg.starts_with(&JPEG_START).then(|| jpeg[..jpeg_length(jpeg)].to_vec())?;
+        // Without the start of a scan there is nothing to decode.
+        if !jpeg.starts_with(&JPEG_START) || end_of(jpeg, 0xda)? >= jpeg.len() {
+            return None;
+        }
+        let length = end_of(jpeg, 0xd9).unwrap_or_else(|| {
+            warnings.add(source, DAMAGED);
+            jpeg.len()
+        });
+        let jpeg = jpeg[..length].to_vec();
         let place = Place::Memory(source.file_name().into(), Bytes(Arc::new(jpeg.into())));
         Some(Source { place, format: Some("jpeg_pipe".into()), ..source.clone() })
     };
@@ -79,8 +88,9 @@ fn segments(jpeg: &[u8]) -> impl Iterator<Item = (u8, Range<usize>)> {
     })
 }
 
-fn jpeg_length(jpeg: &[u8]) -> usize {
-    segments(jpeg).find(|(marker, _)| *marker == 0xd9).map_or(jpeg.len(), |(_, end)| end.end)
+/// Where the first segment with a marker ends.
+fn end_of(jpeg: &[u8], marker: u8) -> Option<usize> {
+    segments(jpeg).find(|(found, _)| *found == marker).map(|(_, contents)| contents.end)
 }
 
 /// Where the views lie, left first, by the MP index of CIPA DC-007.

@@ -1,5 +1,6 @@
 //! Picks a container's video streams, and reads what they declare.
 
+use ffmpeg_next::codec::Id;
 use ffmpeg_next::format::context::Input;
 use ffmpeg_next::format::stream::{Disposition, Stream};
 use ffmpeg_next::{ffi, media};
@@ -26,8 +27,8 @@ pub fn choose(context: &Input) -> Result<(usize, Option<SecondTrack>), Cause> {
         .filter(|stream| !stream.disposition().contains(Disposition::ATTACHED_PIC))
         .collect();
     // Beside a film, a track of one frame is its poster.
-    if videos.iter().any(|stream| stream.frames() != 1) {
-        videos.retain(|stream| stream.frames() != 1);
+    if !videos.iter().all(is_still) {
+        videos.retain(|stream| !is_still(stream));
     }
     // A playlist's tracks are one picture at several qualities.
     let is_playlist = matches!(context.format().name(), "hls" | "dash");
@@ -56,6 +57,22 @@ pub fn choose(context: &Input) -> Result<(usize, Option<SecondTrack>), Cause> {
     }
 }
 
+/// Whether a track has one frame, going by its count, or else its length, or else its codec.
+fn is_still(stream: &Stream) -> bool {
+    match (stream.frames(), tagged_end(stream)) {
+        (0, Some(end)) => end * frame_rate(stream) < 1.5,
+        (0, None) => matches!(stream.parameters().id(), Id::MJPEG | Id::PNG | Id::BMP | Id::WEBP),
+        (count, _) => count == 1,
+    }
+}
+
+/// When a track ends, by the tag that Matroska's writers add.
+fn tagged_end(stream: &Stream) -> Option<f64> {
+    let tags = stream.metadata();
+    let mut parts = tags.get("DURATION")?.split(':');
+    parts.try_fold(0.0, |sum, part| Some(sum * 60.0 + part.parse::<f64>().ok()?))
+}
+
 fn size(stream: &Stream) -> IVec2 {
     // SAFETY: the stream and its parameters are alive.
     let parameters = unsafe { &*(*stream.as_ptr()).codecpar };
@@ -73,27 +90,46 @@ pub fn frame_rate(stream: &Stream) -> f64 {
     rates.into_iter().find(|rate| (0.001..=1000.0).contains(rate)).unwrap_or(DEFAULT_FRAME_RATE)
 }
 
-/// When the file says that a stream which starts at `start` ends, and whether that is the
-/// stream's own end instead of the longest stream's or an estimate.
-pub fn declared_end(context: &Input, stream: &Stream, start: f64) -> Option<(f64, bool)> {
+/// When a file says that a stream ends.
+#[derive(Clone, Copy)]
+pub enum End {
+    Own(f64),
+    /// The end of whichever stream is longest, which is no earlier than `at_least`.
+    Longest {
+        likely: f64,
+        at_least: f64,
+    },
+    Estimated(f64),
+}
+
+impl End {
+    pub fn time(self) -> f64 {
+        let (Self::Own(time) | Self::Longest { likely: time, .. } | Self::Estimated(time)) = self;
+        time
+    }
+}
+
+/// When the file says that a stream which starts at `start` ends.
+pub fn declared_end(context: &Input, stream: &Stream, start: f64) -> Option<End> {
     // SAFETY: the context is open.
     let raw = unsafe { &*context.as_ptr() };
     let is_measured = raw.duration_estimation_method
         != ffi::AVDurationEstimationMethod::AVFMT_DURATION_FROM_BITRATE;
-    let is_matroska = context.format().name().starts_with("matroska");
-    let tagged = stream.metadata().get("DURATION").and_then(|clock| {
-        clock.split(':').try_fold(0.0, |sum, part| Some(sum * 60.0 + part.parse::<f64>().ok()?))
-    });
+    let format = context.format();
+    let is_matroska = format.name().starts_with("matroska");
     let whole = context.duration() as f64 / f64::from(ffi::AV_TIME_BASE);
-    let (end, is_own) = match tagged {
+    // FFmpeg shortens a truncated AVI's duration to fit, but leaves its count of frames.
+    let ticks = stream.duration().max(if format.name() == "avi" { stream.frames() } else { 0 });
+    let end = match tagged_end(stream) {
         // The tag outlives trimming by some tools.
-        Some(end) if is_matroska && end <= whole + 0.01 => (end, true),
-        _ if stream.duration() > 0 => {
-            (start + stream.duration() as f64 * f64::from(stream.time_base()), true)
-        }
+        Some(end) if is_matroska && end <= whole + 0.01 => End::Own(end),
+        _ if ticks > 0 => End::Own(start + ticks as f64 * f64::from(stream.time_base())),
         // These count from zero, wherever the first frame lies.
-        _ if is_matroska || context.format().name() == "nut" => (whole, context.nb_streams() == 1),
-        _ => (start + whole, false),
+        _ if is_matroska || format.name() == "nut" => {
+            End::Longest { likely: whole, at_least: whole }
+        }
+        _ if format.name() == "flv" => End::Longest { likely: start + whole, at_least: whole },
+        _ => End::Estimated(start + whole),
     };
-    (end > start).then_some((end, is_own && is_measured))
+    (end.time() > start).then_some(if is_measured { end } else { End::Estimated(end.time()) })
 }

@@ -20,31 +20,32 @@ pub struct StereoTag {
 
 /// The comment by which the encoder records what standard tags cannot: half or full resolution,
 /// frame packing, and mono. The size voids it once another program has reshaped the picture.
-pub fn layout_comment(layout: Layout, size: UVec2) -> String {
-    format!("stereo layout: {layout} {}x{}", size.x, size.y)
+pub fn layout_comment(layout: Layout, size: UVec2, swapped: bool) -> String {
+    let order = if swapped { ", right eye first" } else { "" };
+    format!("stereo layout: {layout} {}x{}{order}", size.x, size.y)
 }
 
 pub fn stereo(context: &Input, stream: &Stream, frame: &frame::Video) -> Option<StereoTag> {
     let size = uvec2(frame.width(), frame.height());
     let (file_tags, stream_tags) = (context.metadata(), stream.metadata());
     let comment = file_tags.get("comment").or(stream_tags.get("comment"));
-    let commented =
-        Layout::ALL.iter().copied().find(|&layout| comment == Some(&layout_comment(layout, size)));
+    let commented = (Layout::ALL.iter().flat_map(|&layout| [(layout, false), (layout, true)]))
+        .find(|&(layout, swapped)| comment == Some(&layout_comment(layout, size, swapped)));
     let is_matroska = context.format().name().starts_with("matroska");
     let container =
         if is_matroska { "Matroska's StereoMode" } else { "the container's stereo tag" };
     let standard = (on_stream(stream, OnStream::Stereo3d).map(|words| (words, container)))
         .or_else(|| Some((on_frame(frame, OnFrame::Stereo3D)?, "the video's frame packing")))
         .and_then(|(words, found_in)| parse_stereo(&words, found_in));
-    let exact = |layout| Some(Claim { layout, squeeze: Squeeze::No, swapped: false });
+    let exact = |(layout, swapped)| Some(Claim { layout, squeeze: Squeeze::No, swapped });
     let Some(mut tag) = standard else {
         if stream_tags.get("stereo_mode").is_some_and(|mode| mode.starts_with("anaglyph")) {
-            return Some(StereoTag { claim: exact(Layout::Mono), found_in: container });
+            return Some(StereoTag { claim: exact((Layout::Mono, false)), found_in: container });
         }
         return Some(StereoTag { claim: exact(commented?), found_in: "the file's comment" });
     };
     if let Some(claim) = &mut tag.claim {
-        claim.squeeze = match (claim.layout, commented) {
+        claim.squeeze = match (claim.layout, commented.map(|(layout, _)| layout)) {
             (Layout::Sbs, Some(Layout::HalfSbs)) | (Layout::Tb, Some(Layout::HalfTb)) => {
                 Squeeze::Yes
             }

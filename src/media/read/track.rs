@@ -6,7 +6,8 @@ use std::time::Instant;
 use ffmpeg_next::{codec, ffi, frame};
 
 use super::decoder::Decoder;
-use super::{Decoded, Facts, Layers, Request, Timeline, photo, streams, tags};
+use super::streams::End;
+use super::{DAMAGED, Decoded, Facts, Layers, Request, Timeline, joins, photo, streams, tags};
 use crate::frame::Orientation;
 use crate::media::error::Cause;
 use crate::media::image::{ColorTags, Image, Scaler};
@@ -34,8 +35,7 @@ pub struct Track {
     frame_time: f64,
     /// The time of the first picture.
     start: f64,
-    /// When the track should end, if the file says so reliably.
-    end: Option<f64>,
+    end: Option<End>,
     /// Whether seeking has to count frames from the start.
     lacks_timestamps: bool,
     // These are latched, since they may come with the first frame alone.
@@ -48,7 +48,10 @@ impl Track {
     /// Opens the track and decodes its first picture.
     pub fn open(request: Request, stop: Cancel) -> Result<(Self, Facts), Cause> {
         let mut decoder = Decoder::open(&request, &stop)?;
-        let (sound, tap) = SoundTracks::find(&request.source, &decoder.demuxer, decoder.stream);
+        let Decoder { demuxer, stream, .. } = &decoder;
+        let joined_length = joins::joined_length(&request.source, demuxer, *stream, &stop);
+        let indexed = joined_length.is_none().then_some(*stream);
+        let (sound, tap) = SoundTracks::find(&request.source, demuxer, indexed);
         decoder.tap = tap;
         let mut track = Self {
             timeline: decoder.demuxer.timeline(),
@@ -56,7 +59,8 @@ impl Track {
             frame_time: streams::frame_rate(&decoder.stream()).recip(),
             start: 0.0,
             end: None,
-            lacks_timestamps: decoder.demuxer.has_flag(ffi::AVFMT_NOTIMESTAMPS),
+            lacks_timestamps: decoder.demuxer.has_flag(ffi::AVFMT_NOTIMESTAMPS)
+                || joined_length.is_some(),
             orientation: Orientation::default(),
             peak_nits: None,
             scaler: Scaler::default(),
@@ -68,6 +72,7 @@ impl Track {
             let cause = track.decoder.failure.map_or(String::new(), |cause| format!(": {cause}"));
             return Err(format!("no picture in it can be decoded{cause}").into());
         };
+        track.end = joined_length.map(|length| End::Estimated(first.time + length));
         let facts = track.learn(first, sound)?;
         Ok((track, facts))
     }
@@ -84,20 +89,25 @@ impl Track {
         self.start = first.time;
         self.lacks_timestamps |= frame.timestamp().is_none();
         let still = !live && self.ahead.is_none();
-        let end = streams::declared_end(&demuxer.context, &stream, first.time).filter(|_| !live);
-        self.end = end.filter(|(_, is_exact)| *is_exact).map(|(end, _)| end);
+        let declared = streams::declared_end(&demuxer.context, &stream, first.time);
+        self.end = self.end.or(declared).filter(|_| !live);
+        if let Some(matrix) = ColorTags::unknown_matrix(frame) {
+            let warning =
+                format!("its colour matrix ({matrix}) is not supported, so colours are off");
+            self.request.warnings.add(&self.request.source, warning);
+        }
         let facts = Facts {
             container: demuxer.context.format().name().into(),
             codec: codec.name().into(),
             pixel_format: frame.format().descriptor().map_or("unknown", |it| it.name()).into(),
-            duration: end.filter(|_| !still).map(|(end, _)| end - first.time),
+            duration: self.end.filter(|_| !still).map(|end| end.time() - first.time),
             frame_rate: self.frame_time.recip(),
             still,
             live,
             interlaced: frame.is_interlaced(),
             layers: *layers,
             stereo: tags::stereo(&demuxer.context, &stream, frame),
-            second_track: second_track.filter(|_| !live),
+            second_track: *second_track,
             sound,
             first: self.finish(first)?,
         };
@@ -121,7 +131,10 @@ impl Track {
 
     fn land_before(&mut self, time: f64) -> Result<Option<Raw>, Cause> {
         self.lacks_timestamps |= self.timeline.has_jumped();
-        let aim = self.end.map_or(time, |end| time.min(end));
+        let aim = match self.end {
+            Some(End::Estimated(_)) | None => time,
+            Some(end) => time.min(end.time()),
+        };
         for margin in SEEK_MARGINS {
             if self.lacks_timestamps || !self.decoder.seek(aim - margin) {
                 break;
@@ -163,18 +176,27 @@ impl Track {
         if let Some(ahead) = &self.ahead {
             current.duration = ahead.time - current.time;
         }
-        let margin = (4.0 * self.frame_time).max(0.25);
-        let is_cut_short = self.ahead.is_none()
-            && self.end.is_some_and(|end| current.time + current.duration + margin < end);
+        let is_cut_short = self.ahead.is_none() && self.is_early(current.time + current.duration);
         let is_damaged = self.decoder.failure.is_some()
             || self.decoder.demuxer.damaged
             || current.frame.is_corrupt()
             || current.frame.has_decode_errors();
         if (is_cut_short || is_damaged) && !self.stop.is_cancelled() {
-            let warning = "it is damaged or cut short; playing what can be decoded";
-            self.request.warnings.add(&self.request.source, warning);
+            self.request.warnings.add(&self.request.source, DAMAGED);
         }
         Ok(Some(current))
+    }
+
+    /// Whether the file promised more than pictures that end at `time`.
+    fn is_early(&self, time: f64) -> bool {
+        let missing = match self.end {
+            Some(End::Own(end)) => end - time,
+            Some(End::Longest { at_least, .. }) => {
+                at_least - time.max(self.decoder.demuxer.reached)
+            }
+            Some(End::Estimated(_)) | None => 0.0,
+        };
+        missing > (4.0 * self.frame_time).max(0.25)
     }
 
     fn decode(&mut self) -> Result<Option<Raw>, Cause> {

@@ -1,5 +1,6 @@
 //! A source's sound, as packets for the encoder and as samples for the player.
 
+mod adts;
 mod decoder;
 mod reader;
 
@@ -26,6 +27,8 @@ pub struct SoundTrack {
     pub time_base: Rational,
     /// Its language and title.
     pub tags: Vec<(String, String)>,
+    /// Whether it is the default, a commentary and so on.
+    pub disposition: Disposition,
     pub info: SoundInfo,
 }
 
@@ -34,8 +37,8 @@ pub struct SoundTrack {
 pub struct SoundTracks {
     pub tracks: Vec<SoundTrack>,
     source: Source,
-    /// The stream that the file's index is for.
-    video_stream: usize,
+    /// The stream that the file's index is for, or `None` if seeking cannot be trusted.
+    indexed_stream: Option<usize>,
     timeline: Timeline,
     /// A file is opened again for its sound, but a live source's comes from the video's demuxer.
     tapped: Option<Receiver<Packet>>,
@@ -46,7 +49,7 @@ impl SoundTracks {
     pub fn find(
         source: &Source,
         demuxer: &Demuxer,
-        video_stream: usize,
+        indexed_stream: Option<usize>,
     ) -> (Option<Self>, Option<SoundTap>) {
         let mut streams: Vec<_> = demuxer.context.streams().collect();
         streams.retain(|stream| stream.parameters().medium() == media::Type::Audio);
@@ -62,7 +65,7 @@ impl SoundTracks {
             oldest,
         });
         let (source, timeline) = (source.clone(), demuxer.timeline());
-        (Some(Self { tracks, source, video_stream, timeline, tapped }), tap)
+        (Some(Self { tracks, source, indexed_stream, timeline, tapped }), tap)
     }
 
     #[cfg(feature = "sound")]
@@ -92,6 +95,7 @@ fn describe(stream: &ffmpeg_next::Stream) -> Option<SoundTrack> {
         parameters,
         time_base: stream.time_base(),
         tags,
+        disposition: stream.disposition(),
         info,
     })
 }

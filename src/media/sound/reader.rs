@@ -3,7 +3,7 @@
 use crossbeam_channel::{Receiver, TryRecvError};
 use ffmpeg_next::Packet;
 
-use super::SoundTracks;
+use super::{SoundTracks, adts};
 use crate::media::Cancel;
 use crate::media::error::Cause;
 use crate::media::read::{Demuxer, Timeline};
@@ -41,8 +41,8 @@ impl SoundReader {
             None => {
                 let mut demuxer = Demuxer::open(&sound.source, stop)?;
                 // If this fails, reading from the start gets there too.
-                if time > SEEK_MARGIN {
-                    demuxer.seek(sound.video_stream, origin + time - SEEK_MARGIN);
+                if let Some(stream) = sound.indexed_stream.filter(|_| time > SEEK_MARGIN) {
+                    demuxer.seek(stream, origin + time - SEEK_MARGIN);
                 }
                 demuxer.keep_only(|stream| sound.tracks.iter().any(|track| track.stream == stream));
                 Packets::File(demuxer)
@@ -77,8 +77,13 @@ impl SoundReader {
             let track = tracks.iter().position(|track| track.stream == packet.stream());
             let Some(track) = track.filter(|_| packet.size() > 0) else { continue };
             let tick = f64::from(tracks[track].time_base);
-            let duration = packet.duration().max(0) as f64 * tick;
-            let stamp = packet.pts().or(packet.dts()).map(|stamp| stamp as f64 * tick);
+            let mut duration = packet.duration().max(0) as f64 * tick;
+            let mut stamp = packet.pts().or(packet.dts()).map(|stamp| stamp as f64 * tick);
+            // FFmpeg fills in missing times by the rate that the stream started with.
+            let own = adts::duration(&tracks[track], &packet);
+            if let Some(own) = own.filter(|own| (own - duration).abs() > 2.0 * tick) {
+                (duration, stamp) = (own, stamp.filter(|_| packet.position() >= 0));
+            }
             let time = self.timelines[track].place(stamp, duration) - self.origin;
             return Some(SoundPacket { track, time, duration, packet });
         }

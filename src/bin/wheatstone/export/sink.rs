@@ -1,13 +1,15 @@
 //! Where rendered pictures go.
 
-use std::io::IsTerminal;
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, bail};
 use image::codecs::{jpeg::JpegEncoder, png::PngEncoder};
 use image::{ExtendedColorType, ImageEncoder, ImageFormat};
 use wheatstone::glam::UVec2;
-use wheatstone::media::{Encoder, Encoding};
+use wheatstone::media::{self, Encoder, Encoding};
 use wheatstone::render::{Image, Output};
 use wheatstone::stereo::Mode;
 
@@ -40,7 +42,32 @@ pub struct Sink {
 
 enum Kind {
     Picture(OutputFile, ImageFormat, Option<Image>),
-    Video(Encoder),
+    Video(Encoder, Pipe),
+}
+
+/// Standard output. It remembers that its reader has left, which FFmpeg's errors do not tell.
+#[derive(Clone, Default)]
+struct Pipe(Arc<AtomicBool>);
+
+impl Pipe {
+    fn note(&self, error: &io::Error) {
+        self.0.fetch_or(error.kind() == ErrorKind::BrokenPipe, Ordering::Relaxed);
+    }
+
+    fn explain(&self, error: media::Error) -> anyhow::Error {
+        let is_closed = self.0.load(Ordering::Relaxed);
+        if is_closed { io::Error::from(ErrorKind::BrokenPipe).into() } else { error.into() }
+    }
+}
+
+impl Write for Pipe {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        io::stdout().write(bytes).inspect_err(|error| self.note(error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush().inspect_err(|error| self.note(error))
+    }
 }
 
 fn picture_format(path: &Path) -> Option<ImageFormat> {
@@ -64,7 +91,7 @@ pub fn check_usage(args: &RenderArgs) -> Result<()> {
     if is_picture(path) && args.picture.output().mode == Mode::Alternate {
         bail!(WrongUsage(format!("{path:?} is one picture, so it cannot show the eyes in turn")));
     }
-    if is_pipe(path) && std::io::stdout().is_terminal() {
+    if is_pipe(path) && io::stdout().is_terminal() {
         bail!(WrongUsage("-o - writes raw video, so it needs a pipe, not a terminal".into()));
     }
     if is_picture(path) && args.frames.is_some_and(|frames| frames > 1) {
@@ -86,19 +113,24 @@ impl Sink {
         }
         let mut encoding = Encoding::new(output.mode.output_size(eye_size), timeline.frame_rate)
             .with_mode(output.mode)
+            .with_swapped_eyes(output.swap_eyes)
             .with_glasses(output.glasses);
         encoding = args.codec.codec.iter().fold(encoding, Encoding::with_codec);
         encoding = args.codec.crf.into_iter().fold(encoding, Encoding::with_crf);
         encoding = args.codec.preset.iter().fold(encoding, Encoding::with_preset);
+        let pipe = Pipe::default();
         let encoder = if is_pipe(path) {
-            Encoder::y4m(std::io::stdout(), &encoding)?
+            Encoder::y4m(pipe.clone(), &encoding).map_err(|error| pipe.explain(error))?
+        } else if !Encoder::supports(path) {
+            let known = ".png or .jpg for a picture, or .mp4, .mkv or .webm for a video";
+            bail!("{path:?}: its extension names nothing that can be written; try {known}");
         } else {
             Encoder::create(
                 path,
                 &timeline.leader().into_iter().fold(encoding, Encoding::with_sound_of),
             )?
         };
-        Ok(Self { output, kind: Kind::Video(encoder) })
+        Ok(Self { output, kind: Kind::Video(encoder, pipe) })
     }
 
     /// What to render. Alternate eyes are drawn together, one above the other, and parted here.
@@ -113,13 +145,14 @@ impl Sink {
     pub fn push(&mut self, image: Image, Moment { time, duration }: Moment) -> Result<()> {
         match &mut self.kind {
             Kind::Picture(.., picture) => *picture = Some(image),
-            Kind::Video(encoder) if self.output.mode == Mode::Alternate => {
-                let ((left, right), half) =
-                    (image.rgba.split_at(image.rgba.len() / 2), duration / 2.0);
-                encoder.push(left, time, half)?;
-                encoder.push(right, time + half, half)?;
+            Kind::Video(encoder, pipe) => {
+                let count = if self.output.mode == Mode::Alternate { 2 } else { 1 };
+                let duration = duration / count as f64;
+                for (index, picture) in image.rgba.chunks(image.rgba.len() / count).enumerate() {
+                    let pushed = encoder.push(picture, time + index as f64 * duration, duration);
+                    pushed.map_err(|error| pipe.explain(error))?;
+                }
             }
-            Kind::Video(encoder) => encoder.push(image.rgba, time, duration)?,
         }
         Ok(())
     }
@@ -129,7 +162,7 @@ impl Sink {
             Kind::Picture(file, format, picture) => {
                 picture.iter().try_for_each(|picture| save(&file, format, picture))
             }
-            Kind::Video(encoder) => Ok(encoder.finish()?),
+            Kind::Video(encoder, pipe) => encoder.finish().map_err(|error| pipe.explain(error)),
         }
     }
 }
