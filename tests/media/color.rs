@@ -26,7 +26,9 @@ fn each_matrix_range_and_pixel_format_gives_the_picture_back() {
     let mut outputs = Vec::new();
     for (space, range, pixels) in tagged {
         let matrix = space.trim_end_matches("nc");
-        let convert = format!("scale=out_color_matrix={matrix}:out_range={range}:{EXACTLY}");
+        let scale = format!("scale=out_color_matrix={matrix}:out_range={range}:{EXACTLY}");
+        // Newer FFmpeg takes these tags from the frames, and older from its options.
+        let convert = format!("{scale},setparams=color_primaries=bt709");
         let tags = format!("-colorspace {space} -color_range {range} -color_primaries bt709");
         outputs.push(format!("-vf {convert} -pix_fmt {pixels} {tags} -c:v ffv1 {pixels}.mkv"));
     }
@@ -76,8 +78,8 @@ fn an_untagged_matrix_is_guessed_from_one_eye() {
 fn high_dynamic_range_is_recognised_with_its_peak() {
     let folder = Folder::new();
     let encode = "-pix_fmt yuv420p10le -c:v libx265 -preset ultrafast -colorspace bt2020nc";
-    let pq = "-color_trc smpte2084 -x265-params log-level=error:max-cll=600,200";
-    let hlg = "-color_trc arib-std-b67 -x265-params log-level=error";
+    let pq = "-vf setparams=color_trc=smpte2084 -x265-params log-level=error:max-cll=600,200";
+    let hlg = "-vf setparams=color_trc=arib-std-b67 -x265-params log-level=error";
     folder.ffmpeg(&format!("-i left.png {encode} {pq} pq.mp4 {encode} {hlg} hlg.mp4"));
     let [pq, hlg] = ["pq.mp4", "hlg.mp4"].map(|name| open(&folder.input(name)).info().color);
     assert_eq!((pq.transfer, pq.primaries, pq.peak_nits), (Transfer::Pq, Primaries::Bt2020, 600.0));

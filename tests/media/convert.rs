@@ -22,6 +22,7 @@ fn every_frame_is_written_once_at_its_own_time_with_the_sound_and_the_tags() {
     let times = packet_times(&folder.ffprobe("in.mkv"), 0);
 
     render(&folder, "in.mkv --mode half-tb -o all.mp4");
+    folder.blank_vexu_box("all.mp4");
     let probed = folder.ffprobe("all.mp4");
     assert_times(&packet_times(&probed, 0), &times);
     assert_eq!(folder.numbers("all.mp4"), Vec::from_iter(0..12));
@@ -95,7 +96,7 @@ fn ctrl_c_finishes_a_playable_file_even_when_the_source_has_stalled() {
         camera.write_all(&[b"FRAME\n".as_slice(), &[4 * number; 320 * 180]].concat()).unwrap();
     }
     assert!(!folder.path("out.mp4").exists());
-    folder.run(&format!("kill -INT {}", child.id()));
+    output_of(folder.command("sh -c").arg(format!("kill -INT {}", child.id())));
     eventually(|| child.try_wait().unwrap());
     assert!(child.wait().unwrap().success());
     let found = folder.numbers("out.mp4");
@@ -108,8 +109,10 @@ fn a_disk_that_fills_leaves_the_earlier_output() {
     folder.write("out.y4m", "earlier");
     let before = folder.names();
     // A limit on file size fails a write as a full disk does, and needs no privilege.
+    // Newer lavapipe keeps its memory in a file, which the limit would hit first.
+    let flat = FLAT.replace("lavapipe", "swiftshader");
     let script = format!(
-        "trap '' XFSZ; ulimit -f 2000; exec \"$0\" {FLAT} left.png --size 320x180 -o out.y4m"
+        "trap '' XFSZ; ulimit -f 2000; exec \"$0\" {flat} left.png --size 320x180 -o out.y4m"
     );
     let mut command = folder.command("sh -c");
     command.args([&script, env!("CARGO_BIN_EXE_wheatstone")]);

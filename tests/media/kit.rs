@@ -99,6 +99,15 @@ impl Folder {
     }
 
     /// What ffprobe says of a file's streams and packets.
+    /// FFmpeg 7.1 writes a `vexu` box beside `st3d`, and on reading lets it hide the layout.
+    pub fn blank_vexu_box(&self, name: &str) {
+        let mut bytes = self.read(name);
+        if let Some(at) = bytes.windows(4).rposition(|tag| tag == b"vexu") {
+            bytes[at..at + 4].copy_from_slice(b"free");
+            self.write(name, bytes);
+        }
+    }
+
     pub fn ffprobe(&self, name: &str) -> Value {
         let line = format!("ffprobe -v error -of json -show_streams -show_packets {name}");
         serde_json::from_str(&self.run(&line)).unwrap()

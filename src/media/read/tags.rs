@@ -34,9 +34,11 @@ pub fn stereo(context: &Input, stream: &Stream, frame: &frame::Video) -> Option<
     let is_matroska = context.format().name().starts_with("matroska");
     let container =
         if is_matroska { "Matroska's StereoMode" } else { "the container's stereo tag" };
-    let standard = (on_stream(stream, OnStream::Stereo3d).map(|words| (words, container)))
-        .or_else(|| Some((on_frame(frame, OnFrame::Stereo3D)?, "the video's frame packing")))
-        .and_then(|(words, found_in)| parse_stereo(&words, found_in));
+    let standard = on_stream(stream, OnStream::Stereo3d)
+        .and_then(|words| parse_stereo(&words, container))
+        .or_else(|| {
+            parse_stereo(&on_frame(frame, OnFrame::Stereo3D)?, "the video's frame packing")
+        });
     let exact = |(layout, swapped)| Some(Claim { layout, squeeze: Squeeze::No, swapped });
     let Some(mut tag) = standard else {
         if stream_tags.get("stereo_mode").is_some_and(|mode| mode.starts_with("anaglyph")) {
