@@ -11,6 +11,7 @@ mod assets;
 mod baseline;
 mod canvas;
 mod clip_workaround;
+mod cpu_timer;
 mod draw;
 mod effects;
 mod encoding;

@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use ash::vk::{self, ImageUsageFlags as ImageUsage};
 use glam::UVec2;
 
+use super::cpu_timer::CpuTimer;
 use super::encoding;
 use super::eye_pass::Samples;
 use super::eye_target::{EyeTarget, eye_image};
@@ -258,7 +259,7 @@ impl Renderer {
             return Err(Error::DeviceLost("draw after a failed frame"));
         }
         self.collect(self.recorder.slot())?;
-        let (started, recorder) = (Instant::now(), &mut self.recorder);
+        let (started, recorder) = (CpuTimer::start(), &mut self.recorder);
         recorder.begin_frame();
         let mut desc = eye_image(eye_size);
         desc.format = encoding::eye_format(&recorder.resources, shot);
@@ -285,7 +286,7 @@ impl Renderer {
         semaphores: Option<[vk::Semaphore; 2]>,
         finish: impl FnOnce(&Commands, Option<&Readback>),
     ) -> Result<()> {
-        let (started, slot) = (Instant::now(), &mut self.slots[self.recorder.slot()]);
+        let (started, slot) = (CpuTimer::start(), &mut self.slots[self.recorder.slot()]);
         let submitted = slot.submission.submit(semaphores, |commands| {
             let stats = self.recorder.record(commands, &frame.prepared);
             commands.section(c"resolve", || {
