@@ -71,8 +71,18 @@ pub fn group(
                 }
                 _ => (size, scale),
             };
-            let mut workload =
-                Workload::new(kind, size, scale, args.scene.as_deref(), &mut scratch)?;
+            // It shares the frames of the case that it is held against, or they would be less cached.
+            if variant != Variant::WorkaroundForced {
+                workloads.push(Workload::new(
+                    kind,
+                    size,
+                    scale,
+                    args.scene.as_deref(),
+                    &mut scratch,
+                )?);
+            }
+            let index = workloads.len() - 1;
+            let workload = &mut workloads[index];
             for technique in techniques {
                 progress.tick();
                 let note = shortfall(technique, &workload.scene);
@@ -85,7 +95,7 @@ pub fn group(
                     memory_bytes: 0,
                     note,
                 };
-                match Case::warmed_up(args, gpu, measured, workloads.len(), &mut workload) {
+                match Case::warmed_up(args, gpu, measured, index, workload) {
                     Ok(case) => cases.push(case),
                     Err(error) if crate::stage::is_msvr(technique) && workload.scene.rig.toe_in => {
                         log::warn!("{error}")
@@ -93,7 +103,6 @@ pub fn group(
                     Err(error) => return Err(error),
                 }
             }
-            workloads.push(workload);
         }
     }
 
@@ -134,14 +143,14 @@ fn variants(
         all.iter().copied().filter(|technique| args.technique.contains(technique)).collect()
     };
     let mut variants = vec![(Variant::AsAsked, asked(Technique::ALL))];
+    if kind == Kind::Room && support == MultiviewSupport::NeedsWorkaround {
+        variants.push((Variant::WorkaroundForced, asked(&[Technique::TwoPass])));
+    }
     if kind == Kind::Draws {
         variants.push((Variant::TenthOfTheObjects, asked(&[Technique::Multiview])));
     }
     if kind == Kind::Room {
         variants.push((Variant::TenthOfThePixels, asked(&[Technique::Multiview])));
-    }
-    if kind == Kind::Room && support == MultiviewSupport::NeedsWorkaround {
-        variants.push((Variant::WorkaroundForced, asked(&[Technique::TwoPass])));
     }
     variants
 }
