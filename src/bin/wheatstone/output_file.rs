@@ -44,7 +44,8 @@ impl OutputFile {
                 tempfile::Builder::new().prefix(".wheatstone-").make_in(self.folder(), create)?;
             filled(temporary.as_file())?;
             if let Some(earlier) = earlier {
-                temporary.as_file().set_permissions(earlier.permissions())?;
+                // Some file systems have no permissions to keep.
+                drop(temporary.as_file().set_permissions(earlier.permissions()));
             }
             temporary.as_file().sync_all()?;
             temporary.persist(&self.0).map_err(|failure| failure.error)?;
