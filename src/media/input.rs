@@ -5,6 +5,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::named_files;
 use crate::stereo::Layout;
 
 /// Says what to open, and how. Nothing is touched until a [`Video`](super::Video) or a
@@ -87,38 +88,23 @@ impl Input {
 
     /// Whether opening it may have to wait for a device, a pipe or the network.
     pub fn may_be_live(&self) -> bool {
-        self.places().any(|place| matches!(place, Place::Address(_)))
-            || self.paths().flat_map(Path::metadata).any(|file| !file.is_file() && !file.is_dir())
-    }
-
-    /// The local files that are read, those behind a `file:` URL or standard input among them.
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.places().flat_map(|place| match place {
-            Place::File(path) => vec![path.as_path()],
-            Place::Memory(..) => Vec::new(),
-            Place::Address(address) => {
-                // `concat:` parts its files with bars.
-                let parts = address.split('|').filter(|part| part.len() < address.len());
-                parts.chain([address.as_str()]).filter_map(file_behind).collect()
-            }
+        self.sources().any(|source| match &source.place {
+            Place::File(path) => path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()),
+            Place::Memory(..) => false,
+            Place::Address(_) => true,
         })
     }
 
-    fn places(&self) -> impl Iterator<Item = &Place> {
-        let sources = [Some(&self.main), self.right.as_ref(), self.depth.as_ref()];
-        sources.into_iter().flatten().map(|source| &source.place)
+    /// The local files that it reads, and which an output must therefore not replace. They include
+    /// those behind a `file:` URL or standard input, and those that a playlist, a filter graph or
+    /// a numbered sequence names.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.sources().flat_map(named_files::read_for).collect()
     }
-}
 
-/// The file that FFmpeg reads for an address, if there is one.
-fn file_behind(address: &str) -> Option<&Path> {
-    let path = match address.split_once(':') {
-        Some(("async" | "cache" | "concat" | "crypto", inner)) => return file_behind(inner),
-        Some(("pipe" | "fd", "" | "0")) => "/dev/stdin",
-        Some(("file", path)) => path,
-        _ => address,
-    };
-    Some(Path::new(path)).filter(|path| path.is_file())
+    fn sources(&self) -> impl Iterator<Item = &Source> {
+        [Some(&self.main), self.right.as_ref(), self.depth.as_ref()].into_iter().flatten()
+    }
 }
 
 /// Shows the first source's name, safely for a terminal.

@@ -24,6 +24,7 @@ mod info;
 mod input;
 mod layout;
 mod logging;
+mod named_files;
 mod open;
 mod pairing;
 mod play;

@@ -122,7 +122,24 @@ fn an_input_is_never_overwritten_by_any_name() {
         "[source.film]\npath = 'left.png'\n[[canvas]]\nsource = 'film'",
     )
     .unwrap();
+    std::fs::create_dir(folder.path().join("lists")).unwrap();
+    for (name, text) in [
+        ("lists/inner.m3u8", "#EXTM3U\r\n#EXTINF:1,\r\n../left.png\r\n"),
+        ("outer.m3u8", "#EXTM3U\n#EXT-X-MEDIA:URI=\"lists/inner.m3u8\"\nouter.m3u8\n"),
+        ("script.ffconcat", "ffconcat version 1.0\nfile right.png\n  file 'le'\\ft.png\n"),
+        ("headless.txt", "file 'left.png'"),
+        ("manifest.mpd", "<?xml version='1.0'?><MPD><BaseURL>left.png</BaseURL></MPD>"),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    pair[0].save(folder.path().join("frame007.png"));
     for arguments in [
+        "outer.m3u8 -o left.png",
+        "script.ffconcat -o left.png",
+        "headless.txt --format concat -o left.png",
+        "manifest.mpd -o left.png",
+        "movie=right.png[a];movie=loop=2:filename='left.png'[b];[a][b]hstack --format lavfi -o left.png",
+        "frame%03d.png --format image2 -o frame007.png",
         "left.png -o ./left.png",
         "right.png left.png -o link.png",
         "left.png -o twin.png",
@@ -133,6 +150,8 @@ fn an_input_is_never_overwritten_by_any_name() {
         assert!(code == 1 && message.contains("is an input"), "{message}");
     }
     Pixels::open(folder.path().join("left.png")).assert_within(0, &pair[0]);
+    // A file that the script does not name may be replaced.
+    output_of(&mut wheatstone_in(&folder, "render script.ffconcat --scene flat -o frame007.png"));
 }
 
 #[test]

@@ -57,10 +57,7 @@ pub fn run(args: &RenderArgs) -> Result<()> {
     let mut stage = Stage::open(&args.scene)?;
     let inputs = stage.inputs(&args.input);
     let read = inputs.iter().flat_map(|(_, input)| input.paths());
-    let file = OutputFile::check(
-        &args.output,
-        read.chain(stage.file.dependencies().iter().map(PathBuf::as_path)),
-    )?;
+    let file = OutputFile::check(&args.output, read.chain(stage.file.dependencies().to_vec()))?;
     if let Some(shortfall) = stage::shortfall(args.picture.technique, &stage.scene) {
         log::warn!("{shortfall}");
     }
