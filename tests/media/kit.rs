@@ -98,7 +98,6 @@ impl Folder {
         self.input(arguments.split_whitespace().last().unwrap())
     }
 
-    /// What ffprobe says of a file's streams and packets.
     /// FFmpeg 7.1 writes a `vexu` box beside `st3d`, and on reading lets it hide the layout.
     pub fn blank_vexu_box(&self, name: &str) {
         let mut bytes = self.read(name);
@@ -108,6 +107,7 @@ impl Folder {
         }
     }
 
+    /// What ffprobe says of a file's streams and packets.
     pub fn ffprobe(&self, name: &str) -> Value {
         let line = format!("ffprobe -v error -of json -show_streams -show_packets {name}");
         serde_json::from_str(&self.run(&line)).unwrap()

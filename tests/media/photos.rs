@@ -1,5 +1,6 @@
 //! MPO, JPS and PNS, and turning pictures upright.
 
+use image::ImageEncoder;
 use wheatstone::glam::uvec2;
 use wheatstone::media::Input;
 
@@ -16,6 +17,27 @@ fn with_segment(jpeg: &[u8], marker: u8, contents: &[u8]) -> Vec<u8> {
 fn tiff(tag: u16, kind: u16, count: u32, value: u32) -> Vec<u8> {
     let field = [u32::from(tag) << 16 | u32::from(kind), count, value, 0].map(u32::to_be_bytes);
     [b"MM\0*\0\0\0\x08\0\x01", field.as_flattened()].concat()
+}
+
+/// An uncompressed little-endian TIFF, with its directory after its pixels.
+fn tiff_file(picture: &image::RgbImage, orientation: u8) -> Vec<u8> {
+    let ((width, height), length) = (picture.dimensions(), picture.len() as u32);
+    let (short, long) = (3, 4);
+    let fields: [(u32, u32, u32); 9] = [
+        (0x100, long, width),
+        (0x101, long, height),
+        (0x102, short, 8),
+        (0x106, short, 2),
+        (0x111, long, 8),
+        (0x112, short, orientation.into()),
+        (0x115, short, 3),
+        (0x116, long, height),
+        (0x117, long, length),
+    ];
+    let mut file = [b"II*\0", &(8 + length).to_le_bytes(), &picture.as_raw()[..], &[9, 0]].concat();
+    let words = fields.into_iter().flat_map(|(tag, kind, value)| [kind << 16 | tag, 1, value]);
+    file.extend(words.chain([0]).flat_map(u32::to_le_bytes));
+    file
 }
 
 fn mpo(first: &[u8], second: &[u8], second_kind: u32) -> Vec<u8> {
@@ -72,19 +94,28 @@ fn a_preview_or_a_missing_picture_is_not_an_eye() {
 fn each_exif_orientation_is_turned_upright() {
     let [jpeg, _] = jpegs(&Folder::new());
     let [stored, _] = pair();
+    let stored = image::RgbImage::from_fn(EYE.x, EYE.y, |x, y| stored.at(x, y).into());
     with_viewer(|viewer| {
         for value in 1..=8u8 {
-            let exif = [b"Exif\0\0".to_vec(), tiff(0x112, 3, 1, u32::from(value) << 16)].concat();
-            let mut upright =
-                image::DynamicImage::from(image::RgbImage::from_fn(EYE.x, EYE.y, |x, y| {
-                    stored.at(x, y).into()
-                }));
+            let exif = tiff(0x112, 3, 1, u32::from(value) << 16);
+            let mut png = Vec::new();
+            let mut encoder = image::codecs::png::PngEncoder::new(&mut png);
+            encoder.set_exif_metadata(exif.clone()).unwrap();
+            stored.write_with_encoder(encoder).unwrap();
+            let files = [
+                ("jpg", with_segment(&jpeg, 0xe1, &[b"Exif\0\0".to_vec(), exif].concat())),
+                ("png", png),
+                ("tif", tiff_file(&stored, value)),
+            ];
+            let mut upright = image::DynamicImage::from(stored.clone());
             upright.apply_orientation(image::metadata::Orientation::from_exif(value).unwrap());
             let upright = upright.into_rgb8();
             let wanted =
                 Pixels::from_fn(upright.dimensions().into(), |x, y| upright.get_pixel(x, y).0);
-            let input = Input::bytes(format!("{value}.jpg"), with_segment(&jpeg, 0xe1, &exif));
-            viewer.expect(&input, &[wanted.clone(), wanted], 1.5);
+            for (extension, file) in files {
+                let input = Input::bytes(format!("{value}.{extension}"), file);
+                viewer.expect(&input, &[wanted.clone(), wanted.clone()], 1.5);
+            }
         }
     });
 }

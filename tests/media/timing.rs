@@ -119,6 +119,9 @@ fn seeking_is_exact_where_timestamps_are_sparse_or_start_again() {
             }
         }
     });
-    let length = open(&folder.input("joined.ts")).info().duration.unwrap();
+    let mut joined = open(&folder.input("joined.ts"));
+    let length = joined.info().duration.unwrap();
     assert!((length - 2.4).abs() < 0.4, "{length}");
+    assert_eq!(frames(&mut joined).len(), 60);
+    assert_eq!(joined.info().warnings, [""; 0]);
 }

@@ -1,11 +1,13 @@
-//! The parts of photo files that FFmpeg skips: an MPO's second eye, and a PNG's orientation.
+//! The parts of photo files that FFmpeg skips: an MPO's second eye, and a PNG's or a TIFF's
+//! orientation.
 
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{Cursor, Read};
 use std::ops::Range;
 use std::sync::Arc;
 
-use image::ImageDecoder;
+use image::codecs::png::PngDecoder;
+use image::{ImageDecoder, metadata};
 
 use super::DAMAGED;
 use super::tags::from_exif;
@@ -27,7 +29,7 @@ pub fn split_photo(source: &Source, warnings: &Warnings) -> Option<(Source, Opti
     if source.format.is_some() {
         return None;
     }
-    let bytes = jpeg_bytes(source)?;
+    let bytes = bytes_if_it_starts(source, &JPEG_START)?;
     let data = bytes.as_ref();
     let views = views(data).unwrap_or_default();
     let part = |range: Range<usize>| {
@@ -53,15 +55,15 @@ pub fn split_photo(source: &Source, warnings: &Warnings) -> Option<(Source, Opti
     (is_named_photo || !views.is_empty()).then(|| Some((part(0..data.len())?, None)))?
 }
 
-fn jpeg_bytes(source: &Source) -> Option<Bytes> {
+fn bytes_if_it_starts(source: &Source, start: &[u8]) -> Option<Bytes> {
     match &source.place {
-        Place::Memory(_, bytes) => bytes.as_ref().starts_with(&JPEG_START).then(|| bytes.clone()),
+        Place::Memory(_, bytes) => bytes.as_ref().starts_with(start).then(|| bytes.clone()),
         Place::File(path) => {
             path.metadata()
                 .ok()
                 .filter(|found| found.is_file() && found.len() <= MAX_PHOTO_BYTES)?;
-            let (mut file, mut data) = (File::open(path).ok()?, vec![0; JPEG_START.len()]);
-            file.read_exact(&mut data).ok().filter(|()| data == JPEG_START)?;
+            let (mut file, mut data) = (File::open(path).ok()?, vec![0; start.len()]);
+            file.read_exact(&mut data).ok().filter(|()| data == start)?;
             file.read_to_end(&mut data).ok()?;
             Some(Bytes(Arc::new(data.into())))
         }
@@ -146,10 +148,15 @@ fn have_one_size(file: &[u8], pictures: &[(u32, Range<usize>)]) -> bool {
     matches!(pictures, [(_, first), (_, second)] if header(first).is_some() && header(first) == header(second))
 }
 
-/// The orientation in a PNG file's EXIF chunk.
-pub fn png_orientation(source: &Source) -> Option<Orientation> {
-    let Place::File(path) = &source.place else { return None };
-    let mut png =
-        image::codecs::png::PngDecoder::new(BufReader::new(File::open(path).ok()?)).ok()?;
-    Some(from_exif(png.orientation().ok()?.to_exif()))
+/// The orientation in a PNG's EXIF chunk, or in a TIFF, which has the form of such a chunk.
+pub fn orientation(source: &Source) -> Option<Orientation> {
+    let starting = |start: &[u8]| bytes_if_it_starts(source, start);
+    let found = match starting(b"\x89PNG") {
+        Some(png) => PngDecoder::new(Cursor::new(png)).ok()?.orientation().ok()?,
+        None => {
+            let tiff = starting(b"II*\0").or_else(|| starting(b"MM\0*"))?;
+            metadata::Orientation::from_exif_chunk(tiff.as_ref())?
+        }
+    };
+    Some(from_exif(found.to_exif()))
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use ffmpeg_next::{codec, ffi, frame};
+use ffmpeg_next::{ffi, frame};
 
 use super::decoder::Decoder;
 use super::streams::End;
@@ -38,6 +38,8 @@ pub struct Track {
     end: Option<End>,
     /// Whether seeking has to count frames from the start.
     lacks_timestamps: bool,
+    /// Whether it is several streams end to end. A demuxer takes each join for lost packets.
+    is_joined: bool,
     // These are latched, since they may come with the first frame alone.
     orientation: Orientation,
     peak_nits: Option<f32>,
@@ -61,6 +63,7 @@ impl Track {
             end: None,
             lacks_timestamps: decoder.demuxer.has_flag(ffi::AVFMT_NOTIMESTAMPS)
                 || joined_length.is_some(),
+            is_joined: joined_length.is_some(),
             orientation: Orientation::default(),
             peak_nits: None,
             scaler: Scaler::default(),
@@ -81,14 +84,13 @@ impl Track {
         let Decoder { demuxer, layers, second_track, .. } = &self.decoder;
         let (stream, frame, live) = (self.decoder.stream(), &first.frame, demuxer.live);
         let codec = stream.parameters().id();
-        let is_png_file = codec == codec::Id::PNG && !live;
+        let still = !live && self.ahead.is_none();
         self.orientation = tags::orientation(&stream, frame)
-            .or_else(|| is_png_file.then(|| photo::png_orientation(&self.request.source))?)
+            .or_else(|| still.then(|| photo::orientation(&self.request.source))?)
             .unwrap_or_default();
         self.peak_nits = tags::peak_nits(&stream, frame);
         self.start = first.time;
         self.lacks_timestamps |= frame.timestamp().is_none();
-        let still = !live && self.ahead.is_none();
         let declared = streams::declared_end(&demuxer.context, &stream, first.time);
         self.end = self.end.or(declared).filter(|_| !live);
         if let Some(matrix) = ColorTags::unknown_matrix(frame) {
@@ -178,7 +180,7 @@ impl Track {
         }
         let is_cut_short = self.ahead.is_none() && self.is_early(current.time + current.duration);
         let is_damaged = self.decoder.failure.is_some()
-            || self.decoder.demuxer.damaged
+            || (self.decoder.demuxer.damaged && !self.is_joined)
             || current.frame.is_corrupt()
             || current.frame.has_decode_errors();
         if (is_cut_short || is_damaged) && !self.stop.is_cancelled() {
