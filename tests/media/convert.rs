@@ -195,3 +195,15 @@ fn two_tracks_through_a_pipe_get_a_warning_and_an_unknown_extension_gets_advice(
     assert!(message.contains("only one of its two video tracks"), "{message}");
     assert!(message.contains(".png or .jpg") && message.contains(".mkv"), "{message}");
 }
+
+#[test]
+fn x265_writes_a_video_of_one_or_two_frames() {
+    let folder = Folder::new();
+    folder.ffmpeg(&format!("{} {H264} in.mkv", counter("25", 3)));
+    for times in [&[0.0][..], &[0.0, 0.04]] {
+        let arguments = format!("{FLAT} in.mkv --frames {} --codec libx265 -o a.mov", times.len());
+        // This has glibc fill new memory with rubbish, which x265 then passes on as times.
+        output_of(folder.wheatstone(&arguments).env("MALLOC_PERTURB_", "85"));
+        assert_times(&packet_times(&folder.ffprobe("a.mov"), 0), times);
+    }
+}

@@ -40,6 +40,22 @@ fn avi_keeps_sound_and_pictures_in_step() {
 }
 
 #[test]
+fn surround_sound_keeps_its_last_channel_when_it_is_encoded_again() {
+    let folder = Folder::new();
+    for (layout, speaker, channels) in [("quad", "BR", 6), ("5.1", "BR", 6), ("7.1", "SR", 8)] {
+        let (clip, sound) = (counter("25", 25), beep(0.5, 48_000));
+        let only = format!("-af pan={layout}|{speaker}=c0");
+        folder.ffmpeg(&format!("{clip} {sound} {H264} {only} -c:a pcm_s16le in.mov"));
+        for name in ["a.mp4", "a.webm"] {
+            carry(&folder, "in.mov", name, 0.0, 1);
+            assert_eq!(folder.ffprobe(name)["streams"][1]["channels"], channels, "{layout} {name}");
+            folder.ffmpeg(&format!("-i {name} -af pan=mono|c0=c{} last.wav", channels - 1));
+            assert!((onset(&samples(&folder, "last.wav")) - 0.5).abs() < 0.03, "{layout} {name}");
+        }
+    }
+}
+
+#[test]
 fn a_rate_that_the_codec_refuses_is_converted() {
     let folder = Folder::new();
     for (rate, name) in [(8000, "a.ogv"), (22_050, "a.mpg"), (96_000, "a.wmv")] {

@@ -35,6 +35,7 @@ pub struct PictureEncoder {
     /// Whether all times so far have been whole numbers of frames.
     is_steady: bool,
     next_stamp: i64,
+    pictures_sent: u64,
     /// The durations of the pictures that the codec holds, which it does not pass on.
     durations: BTreeMap<i64, i64>,
 }
@@ -89,6 +90,7 @@ impl PictureEncoder {
             time_base,
             is_steady: true,
             next_stamp: 0,
+            pictures_sent: 0,
             durations: BTreeMap::new(),
         };
         Ok((encoder, converter))
@@ -124,12 +126,14 @@ impl PictureEncoder {
         self.durations.insert(stamp, duration);
         frame.set_pts(Some(stamp));
         explained(|| self.codec.send_frame(frame))?;
-        self.drain(container)
+        self.pictures_sent += 1;
+        self.drain(container, false)
     }
 
     pub fn finish(mut self, container: &mut Container) -> Result<(), Cause> {
         explained(|| self.codec.send_eof())?;
-        self.drain(container)
+        // x265 gives so few pictures decoding times that it never initialised.
+        self.drain(container, self.pictures_sent <= 2)
     }
 
     /// Undoes a container's rounding for as long as the rate is constant.
@@ -140,8 +144,11 @@ impl PictureEncoder {
         (seconds / f64::from(self.time_base)).round() as i64
     }
 
-    fn drain(&mut self, container: &mut Container) -> Result<(), Cause> {
+    fn drain(&mut self, container: &mut Container, is_in_order: bool) -> Result<(), Cause> {
         while let Some(mut packet) = receive(&mut self.codec)? {
+            if is_in_order {
+                packet.set_dts(packet.pts());
+            }
             if let Some(duration) = packet.pts().and_then(|stamp| self.durations.remove(&stamp)) {
                 packet.set_duration(duration);
             }

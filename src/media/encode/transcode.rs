@@ -42,9 +42,11 @@ impl Transcoder {
             .ok_or_else(|| format!("this FFmpeg cannot encode its sound as {}", id.name()))?;
         let able = found.audio()?;
         let own_rate = track.info.sample_rate;
+        let has_surround = matches!(id, Id::AAC | Id::OPUS | Id::FLAC);
         let channels = match track.info.channels {
             1 => 1,
-            6.. if matches!(id, Id::AAC | Id::OPUS | Id::FLAC) => 6,
+            7.. if has_surround => 8,
+            3.. if has_surround => 6,
             _ => 2,
         };
         let layout = ChannelLayout::default(channels as i32);
