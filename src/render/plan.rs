@@ -49,7 +49,7 @@ impl Plan {
             multiview: shot.technique == Technique::Multiview,
             culled: 0,
         };
-        let last = if matches!(shot.technique, Technique::Msvr | Technique::MsvrUncorrected) {
+        let last = if shot.technique.is_msvr() {
             let frame =
                 msvr::Frame::new(resources, shot, target, |resources, surface, canvases| {
                     plan.add_scene(

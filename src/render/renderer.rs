@@ -16,7 +16,6 @@ use super::recorder::Prepared;
 use super::resolve::{OutputTarget, Resolve};
 use super::{
     FRAMES_IN_FLIGHT, FrameStats, Image, MultiviewSupport, Output, Recorder, Settings, Shot,
-    Technique,
 };
 use crate::frame::{DepthFrame, StereoFrame};
 use crate::gpu::{
@@ -263,7 +262,7 @@ impl Renderer {
         recorder.begin_frame();
         let mut desc = eye_image(eye_size);
         desc.format = encoding::eye_format(&recorder.resources, shot);
-        if matches!(shot.technique, Technique::Msvr | Technique::MsvrUncorrected) {
+        if shot.technique.is_msvr() {
             desc.usage |= ImageUsage::TRANSFER_DST;
         }
         let eyes = recorder.resources.eye_target("the eyes", desc, Samples::Transient)?;

@@ -21,6 +21,13 @@ named_enum! {
     }
 }
 
+impl Technique {
+    /// Whether it is the paper's method, with or without its correction.
+    pub fn is_msvr(self) -> bool {
+        matches!(self, Self::Msvr | Self::MsvrUncorrected)
+    }
+}
+
 named_enum! {
     /// A diagnostic laid over the picture, from each eye's depth buffer.
     pub enum Inspect {

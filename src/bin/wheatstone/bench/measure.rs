@@ -97,7 +97,7 @@ pub fn group(
                 };
                 match Case::warmed_up(args, gpu, measured, index, workload) {
                     Ok(case) => cases.push(case),
-                    Err(error) if crate::stage::is_msvr(technique) && workload.scene.rig.toe_in => {
+                    Err(error) if technique.is_msvr() && workload.scene.rig.toe_in => {
                         log::warn!("{error}")
                     }
                     Err(error) => return Err(error),

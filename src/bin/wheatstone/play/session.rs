@@ -133,7 +133,7 @@ impl Session {
         if std::mem::take(&mut view.asks_to_save) {
             scene_files::save(&self.stage, view);
         }
-        if stage::is_msvr(view.technique) && self.stage.scene.rig.toe_in {
+        if view.technique.is_msvr() && self.stage.scene.rig.toe_in {
             view.technique = Technique::Multiview;
             view.notify("MSVR cannot toe in, so this is multiview");
         }

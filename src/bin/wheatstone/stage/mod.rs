@@ -227,12 +227,8 @@ impl Stage {
 /// Why `technique` cannot draw all of `scene` as it is meant to look, if it cannot.
 pub fn shortfall(technique: Technique, scene: &Scene) -> Option<&'static str> {
     let has_depth = scene.canvases.iter().any(|canvas| canvas.occlusion == Occlusion::Depth);
-    (is_msvr(technique) && has_depth)
+    (technique.is_msvr() && has_depth)
         .then_some("MSVR handles flat canvases only, so nothing enters the film")
-}
-
-pub fn is_msvr(technique: Technique) -> bool {
-    matches!(technique, Technique::Msvr | Technique::MsvrUncorrected)
 }
 
 pub fn aspect_of(size: UVec2) -> f32 {
