@@ -6,10 +6,9 @@
 use std::io::{Cursor, Write};
 use std::process::{Command, Stdio};
 
-use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
-use ash::vk::{
-    ImageAspectFlags as Aspect, ImageUsageFlags as Usage, MemoryPropertyFlags as Memory,
-};
+use ash::vk::{self, AccessFlags as Access, ImageAspectFlags as Aspect, ImageLayout as Layout};
+use ash::vk::{ImageUsageFlags as Usage, MemoryPropertyFlags as Memory};
+use ash::vk::{MemoryRequirements, PipelineStageFlags as Stage, ShaderStageFlags as Shader};
 use glam::{Mat4, Vec3, Vec4};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
@@ -18,6 +17,8 @@ const SIZE: vk::Extent2D = vk::Extent2D { width: 480, height: 270 };
 const BYTES: u64 = 2 * 4 * (SIZE.width * SIZE.height) as u64;
 const COLOR: vk::Format = vk::Format::R8G8B8A8_SRGB;
 const DEPTH: vk::Format = vk::Format::D16_UNORM;
+/// The layout that the pass leaves the colour in.
+const DRAWN: Layout = Layout::TRANSFER_SRC_OPTIMAL;
 const ONE_SAMPLE: vk::SampleCountFlags = vk::SampleCountFlags::TYPE_1;
 
 // Three triangles: in front of the screen, on it and behind it. None crosses the edge of the view,
@@ -62,21 +63,14 @@ fn main() -> Result<()> {
 
     // MULTIVIEW 2: the framebuffer has one layer. The view mask reaches the images' two.
     let views = [color_view, depth_view];
-    let info = vk::FramebufferCreateInfo::default()
-        .render_pass(pass)
-        .attachments(&views)
-        .width(SIZE.width)
-        .height(SIZE.height)
-        .layers(1);
+    let info = vk::FramebufferCreateInfo::default().render_pass(pass).attachments(&views);
+    let info = info.width(SIZE.width).height(SIZE.height).layers(1);
     let framebuffer = create!(gpu, create_framebuffer, destroy_framebuffer, info);
 
     // All zeros is black, and is infinity too.
     let clear = [vk::ClearValue::default(); 2];
-    let begin = vk::RenderPassBeginInfo::default()
-        .render_pass(pass)
-        .framebuffer(framebuffer)
-        .render_area(SIZE.into())
-        .clear_values(&clear);
+    let begin = vk::RenderPassBeginInfo::default().render_pass(pass).framebuffer(framebuffer);
+    let begin = begin.render_area(SIZE.into()).clear_values(&clear);
     let eyes = [-1.0, 1.0].map(view_projection);
     let layers = vk::ImageSubresourceLayers::default().aspect_mask(Aspect::COLOR).layer_count(2);
     let copy = [vk::BufferImageCopy::default().image_subresource(layers).image_extent(SIZE.into())];
@@ -87,31 +81,12 @@ fn main() -> Result<()> {
     gpu.run(|device, commands| unsafe {
         device.cmd_begin_render_pass(commands, &begin, vk::SubpassContents::INLINE);
         device.cmd_bind_pipeline(commands, vk::PipelineBindPoint::GRAPHICS, pipeline);
-        device.cmd_push_constants(
-            commands,
-            layout,
-            vk::ShaderStageFlags::VERTEX,
-            0,
-            bytemuck::bytes_of(&eyes),
-        );
+        device.cmd_push_constants(commands, layout, Shader::VERTEX, 0, bytemuck::bytes_of(&eyes));
         device.cmd_draw(commands, 3, 3, 0, 0);
         device.cmd_end_render_pass(commands);
-        device.cmd_copy_image_to_buffer(
-            commands,
-            color,
-            Layout::TRANSFER_SRC_OPTIMAL,
-            buffer,
-            &copy,
-        );
-        device.cmd_pipeline_barrier(
-            commands,
-            Stage::TRANSFER,
-            Stage::HOST,
-            Default::default(),
-            &copied,
-            &[],
-            &[],
-        );
+        device.cmd_copy_image_to_buffer(commands, color, DRAWN, buffer, &copy);
+        let (from, to) = (Stage::TRANSFER, Stage::HOST);
+        device.cmd_pipeline_barrier(commands, from, to, Default::default(), &copied, &[], &[]);
     })?;
 
     // SAFETY: the mapping is this long, and the GPU has finished writing to it.
@@ -179,17 +154,12 @@ impl Gpu {
         let cleared = vk::AttachmentDescription::default()
             .samples(ONE_SAMPLE)
             .load_op(vk::AttachmentLoadOp::CLEAR);
-        let depth = vk::AttachmentReference {
-            attachment: 1,
-            layout: Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
-        };
+        let layout = Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL;
+        let depth = vk::AttachmentReference { attachment: 1, layout };
         let color = [vk::AttachmentReference::default().layout(Layout::COLOR_ATTACHMENT_OPTIMAL)];
         let attachments = [
-            cleared.format(COLOR).final_layout(Layout::TRANSFER_SRC_OPTIMAL),
-            cleared
-                .format(DEPTH)
-                .final_layout(depth.layout)
-                .store_op(vk::AttachmentStoreOp::DONT_CARE),
+            cleared.format(COLOR).final_layout(DRAWN).store_op(vk::AttachmentStoreOp::STORE),
+            cleared.format(DEPTH).final_layout(layout).store_op(vk::AttachmentStoreOp::DONT_CARE),
         ];
         let subpass = vk::SubpassDescription::default().color_attachments(&color);
         let subpasses = [subpass.depth_stencil_attachment(&depth)];
@@ -237,22 +207,19 @@ impl Gpu {
     }
 
     fn pipeline(&mut self, pass: vk::RenderPass) -> Result<(vk::PipelineLayout, vk::Pipeline)> {
-        let (vertex, fragment) = (vk::ShaderStageFlags::VERTEX, vk::ShaderStageFlags::FRAGMENT);
-        let eyes = [vk::PushConstantRange::default().stage_flags(vertex).size(2 * 64)];
+        let eyes = [vk::PushConstantRange::default().stage_flags(Shader::VERTEX).size(2 * 64)];
         let info = vk::PipelineLayoutCreateInfo::default().push_constant_ranges(&eyes);
         let layout = create!(self, create_pipeline_layout, destroy_pipeline_layout, info);
         let stage = vk::PipelineShaderStageCreateInfo::default().name(c"main");
         let stages = [
-            stage.stage(vertex).module(self.shader("vert", VERTEX_SHADER)?),
-            stage.stage(fragment).module(self.shader("frag", FRAGMENT_SHADER)?),
+            stage.stage(Shader::VERTEX).module(self.shader("vert", VERTEX_SHADER)?),
+            stage.stage(Shader::FRAGMENT).module(self.shader("frag", FRAGMENT_SHADER)?),
         ];
         let (no_buffers, scissors) = (Default::default(), [SIZE.into()]);
         let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
             .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
-        let whole = [vk::Viewport::default()
-            .width(SIZE.width as _)
-            .height(SIZE.height as _)
-            .max_depth(1.0)];
+        let (width, height) = (SIZE.width as f32, SIZE.height as f32);
+        let whole = [vk::Viewport { width, height, max_depth: 1.0, ..Default::default() }];
         let viewport =
             vk::PipelineViewportStateCreateInfo::default().viewports(&whole).scissors(&scissors);
         let rasterization = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
@@ -306,11 +273,7 @@ impl Gpu {
         }
     }
 
-    fn allocate(
-        &mut self,
-        needs: vk::MemoryRequirements,
-        kind: Memory,
-    ) -> Result<vk::DeviceMemory> {
+    fn allocate(&mut self, needs: MemoryRequirements, kind: Memory) -> Result<vk::DeviceMemory> {
         let (index, _) = (0..)
             .zip(self.memory.memory_types_as_slice())
             .find(|(index, it)| {
@@ -334,11 +297,8 @@ impl Gpu {
             record(device, commands[0]);
             device.end_command_buffer(commands[0])?;
             let submit = [vk::SubmitInfo::default().command_buffers(&commands)];
-            device.queue_submit(
-                device.get_device_queue(self.queue_family, 0),
-                &submit,
-                vk::Fence::null(),
-            )?;
+            let queue = device.get_device_queue(self.queue_family, 0);
+            device.queue_submit(queue, &submit, vk::Fence::null())?;
             Ok(device.device_wait_idle()?)
         }
     }
