@@ -61,8 +61,10 @@ fn in_playlist(path: &Path, is_script: bool) -> Option<Vec<PathBuf>> {
     let scripted = lines.filter_map(|line| Some(token(line.strip_prefix("file")?, " \t")));
     // The others give a name as a line, an attribute or an element.
     let plain = text.split(['\n', '"', '<', '>']).map(|part| part.trim().to_owned());
-    let names = scripted.chain(plain).flat_map(|name| behind(&name));
-    Some(names.map(|name| folder.join(name)).filter(|path| path.is_file()).collect())
+    let names: BTreeSet<_> = scripted.chain(plain).collect();
+    let paths = names.iter().flat_map(|name| behind(name)).map(|name| folder.join(name));
+    let with_segments = |path: PathBuf| in_template(&path).into_iter().chain([path]);
+    Some(paths.flat_map(with_segments).filter(|path| path.is_file()).collect())
 }
 
 fn in_filter_graph(graph: &str) -> Vec<PathBuf> {
@@ -71,20 +73,33 @@ fn in_filter_graph(graph: &str) -> Vec<PathBuf> {
     arguments.flat_map(|arguments| behind(&token(&arguments, ":"))).collect()
 }
 
-/// The files whose names differ from a pattern like `a%03d.png` or `a*.png` only at its wildcard.
+/// The files that fit a pattern like `a%03d.png` or `a*.png`.
 fn in_sequence(pattern: &Path) -> Vec<PathBuf> {
     let name = pattern.file_name().unwrap_or_default().to_string_lossy();
-    let wildcard = match name.split_once('%') {
-        Some((start, rest)) => rest.split_once('d').map(|(_, end)| (start, end, true)),
-        None => name.split_once('*').map(|(start, end)| (start, end, false)),
+    let numbered =
+        name.split_once('%').and_then(|(start, rest)| Some((start, rest.split_once('d')?.1)));
+    match (numbered, name.split_once('*')) {
+        (Some(ends), _) => beside(pattern, ends, |middle| middle.parse::<u64>().is_ok()),
+        (None, Some(ends)) => beside(pattern, ends, |_| true),
+        (None, None) => vec![pattern.into()],
+    }
+}
+
+/// The files that fit a DASH template like `a$Number$.webm`.
+fn in_template(template: &Path) -> Vec<PathBuf> {
+    let name = template.file_name().unwrap_or_default().to_string_lossy();
+    let ends =
+        name.split_once('$').and_then(|(start, rest)| Some((start, rest.rsplit_once('$')?.1)));
+    ends.map_or(Vec::new(), |ends| beside(template, ends, |_| true))
+}
+
+/// The files beside `path` whose names have these ends, and a middle that `fits`.
+fn beside(path: &Path, (start, end): (&str, &str), fits: fn(&str) -> bool) -> Vec<PathBuf> {
+    let is_match = |name: &str| {
+        name.strip_prefix(start).and_then(|rest| rest.strip_suffix(end)).is_some_and(fits)
     };
-    let Some((start, end, is_numbered)) = wildcard else { return vec![pattern.into()] };
-    let fits = |name: &str| {
-        let middle = name.strip_prefix(start).and_then(|rest| rest.strip_suffix(end));
-        middle.is_some_and(|middle| !is_numbered || middle.parse::<u64>().is_ok())
-    };
-    let entries = fs::read_dir(pattern.with_file_name(".")).into_iter().flatten().flatten();
-    entries.filter(|it| fits(&it.file_name().to_string_lossy())).map(|it| it.path()).collect()
+    let entries = fs::read_dir(path.with_file_name(".")).into_iter().flatten().flatten();
+    entries.filter(|it| is_match(&it.file_name().to_string_lossy())).map(|it| it.path()).collect()
 }
 
 /// The text up to the first of `ends`, by FFmpeg's rules for quotes and backslashes.

@@ -127,6 +127,7 @@ fn an_input_is_never_overwritten_by_any_name() {
         ("lists/inner.m3u8", "#EXTM3U\r\n#EXTINF:1,\r\n../left.png\r\n"),
         ("outer.m3u8", "#EXTM3U\n#EXT-X-MEDIA:URI=\"lists/inner.m3u8\"\nouter.m3u8\n"),
         ("script.ffconcat", "ffconcat version 1.0\nfile right.png\n  file 'le'\\ft.png\n"),
+        ("template.mpd", "<MPD><SegmentTemplate media=\"frame$Number%03d$.png\"/></MPD>"),
         ("headless.txt", "file 'left.png'"),
         ("manifest.mpd", "<?xml version='1.0'?><MPD><BaseURL>left.png</BaseURL></MPD>"),
     ] {
@@ -138,6 +139,7 @@ fn an_input_is_never_overwritten_by_any_name() {
         "script.ffconcat -o left.png",
         "headless.txt --format concat -o left.png",
         "manifest.mpd -o left.png",
+        "template.mpd -o frame007.png",
         "movie=right.png[a];movie=loop=2:filename='left.png'[b];[a][b]hstack --format lavfi -o left.png",
         "frame%03d.png --format image2 -o frame007.png",
         "left.png -o ./left.png",
