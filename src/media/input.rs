@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::named_files;
 use crate::stereo::Layout;
 
-/// Says what to open, and how. Nothing is touched until a [`Video`](super::Video) or a
+/// Says what to open, and how. No video is read until a [`Video`](super::Video) or a
 /// [`Player`](super::Player) opens it.
 ///
 /// ```

@@ -2,10 +2,11 @@
 //! orientation.
 
 use std::fs::File;
-use std::io::{Cursor, Read};
+use std::io::{BufRead, BufReader, Cursor, Read, Seek};
 use std::ops::Range;
 use std::sync::Arc;
 
+use ffmpeg_next::codec::Id;
 use image::codecs::png::PngDecoder;
 use image::{ImageDecoder, metadata};
 
@@ -149,14 +150,21 @@ fn have_one_size(file: &[u8], pictures: &[(u32, Range<usize>)]) -> bool {
 }
 
 /// The orientation in a PNG's EXIF chunk, or in a TIFF, which has the form of such a chunk.
-pub fn orientation(source: &Source) -> Option<Orientation> {
-    let starting = |start: &[u8]| bytes_if_it_starts(source, start);
-    let found = match starting(b"\x89PNG") {
-        Some(png) => PngDecoder::new(Cursor::new(png)).ok()?.orientation().ok()?,
-        None => {
-            let tiff = starting(b"II*\0").or_else(|| starting(b"MM\0*"))?;
-            metadata::Orientation::from_exif_chunk(tiff.as_ref())?
+pub fn orientation(source: &Source, codec: Id) -> Option<Orientation> {
+    let found = match (codec, &source.place) {
+        (Id::PNG, Place::File(path)) => in_png(BufReader::new(File::open(path).ok()?)),
+        (Id::PNG, Place::Memory(_, bytes)) => in_png(Cursor::new(bytes)),
+        (Id::TIFF, _) => {
+            let tiff =
+                [b"II*\0", b"MM\0*"].iter().find_map(|it| bytes_if_it_starts(source, *it))?;
+            metadata::Orientation::from_exif_chunk(tiff.as_ref())
         }
+        _ => None,
     };
-    Some(from_exif(found.to_exif()))
+    Some(from_exif(found?.to_exif()))
+}
+
+/// Reads only as far as the pixels.
+fn in_png(file: impl BufRead + Seek) -> Option<metadata::Orientation> {
+    PngDecoder::new(file).ok()?.orientation().ok()
 }

@@ -61,8 +61,7 @@ impl Track {
             frame_time: streams::frame_rate(&decoder.stream()).recip(),
             start: 0.0,
             end: None,
-            lacks_timestamps: decoder.demuxer.has_flag(ffi::AVFMT_NOTIMESTAMPS)
-                || joined_length.is_some(),
+            lacks_timestamps: decoder.demuxer.has_flag(ffi::AVFMT_NOTIMESTAMPS),
             is_joined: joined_length.is_some(),
             orientation: Orientation::default(),
             peak_nits: None,
@@ -86,7 +85,7 @@ impl Track {
         let codec = stream.parameters().id();
         let still = !live && self.ahead.is_none();
         self.orientation = tags::orientation(&stream, frame)
-            .or_else(|| still.then(|| photo::orientation(&self.request.source))?)
+            .or_else(|| still.then(|| photo::orientation(&self.request.source, codec))?)
             .unwrap_or_default();
         self.peak_nits = tags::peak_nits(&stream, frame);
         self.start = first.time;
@@ -132,7 +131,7 @@ impl Track {
     }
 
     fn land_before(&mut self, time: f64) -> Result<Option<Raw>, Cause> {
-        self.lacks_timestamps |= self.timeline.has_jumped();
+        self.lacks_timestamps |= self.is_joined || self.timeline.has_jumped();
         let aim = match self.end {
             Some(End::Estimated(_)) | None => time,
             Some(end) => time.min(end.time()),
