@@ -12,10 +12,13 @@ mod sound;
 #[path = "../support/mod.rs"]
 mod support;
 mod window;
+#[path = "../support/xvfb.rs"]
+mod xvfb;
 
 use std::process::{Command, Stdio};
 
-use display::{Display, Running};
+use display::Display;
+use xvfb::Running;
 
 /// A server or a tool, from words without spaces, that knows only of the test's own desktop.
 fn on_desktop(display: &Display, line: &str) -> Command {
@@ -28,16 +31,11 @@ fn on_desktop(display: &Display, line: &str) -> Command {
     command
 }
 
-fn start(command: &mut Command) -> Running {
-    let child = command.stderr(Stdio::null()).spawn();
-    Running(child.unwrap_or_else(|error| panic!("{:?}: {error}", command.get_program())))
-}
-
 /// Starts a server, and waits for the socket that it makes in the test's folder.
 fn serve(display: &Display, line: &str, socket: &str) -> Running {
     let socket = display.folder.path().join(socket);
     let _ = std::fs::remove_file(&socket);
-    let server = start(&mut on_desktop(display, line));
+    let server = Running::start(&mut on_desktop(display, line));
     display.eventually(line, || socket.exists().then_some(()));
     server
 }

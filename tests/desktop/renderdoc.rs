@@ -1,8 +1,9 @@
 //! A frame captured by RenderDoc, as someone who studies the renderer would capture it.
 
 use super::display::Display;
+use super::on_desktop;
 use super::support::*;
-use super::{on_desktop, start};
+use super::xvfb::Running;
 
 #[test]
 fn a_capture_names_its_passes_and_images() {
@@ -11,7 +12,7 @@ fn a_capture_names_its_passes_and_images() {
     capture.arg(display.folder.path().join("play")).arg(env!("CARGO_BIN_EXE_wheatstone"));
     // Its time is bounded, since it would outlive renderdoccmd if this test failed.
     capture.args("--scene valley --size 96x54 --quality full --duration 120".split(' '));
-    let mut capture = start(capture.env("VK_ICD_FILENAMES", manifest(LAVAPIPE).unwrap()));
+    let mut capture = Running::start(capture.env("VK_ICD_FILENAMES", manifest(LAVAPIPE).unwrap()));
     display.focus();
 
     let folder = display.folder.path();
@@ -22,7 +23,7 @@ fn a_capture_names_its_passes_and_images() {
         paths.find(|path| path.extension().is_some_and(|extension| extension == "rdc"))
     });
     display.xdotool("key Escape");
-    display.eventually("the program to end", || capture.0.try_wait().unwrap());
+    capture.wait_for_exit();
 
     output_of(on_desktop(&display, "renderdoccmd convert -c xml -o frame.xml -f").arg(file));
     let frame = std::fs::read_to_string(folder.join("frame.xml")).unwrap();

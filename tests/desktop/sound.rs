@@ -3,12 +3,12 @@
 use std::fs::File;
 use std::io::Read;
 use std::os::unix::fs::FileExt;
-use std::process::Stdio;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
-use crate::display::{Display, Running};
-use crate::{on_desktop, serve, start};
+use crate::display::Display;
+use crate::xvfb::Running;
+use crate::{on_desktop, serve};
 
 /// Seconds that sound and picture may be apart.
 const TOLERANCE: f64 = 0.045;
@@ -42,8 +42,8 @@ fn start_sound_server(display: &Display, beeps: Sender<Instant>) -> [Running; 2]
         "parec -s unix:{} -d room.monitor --format=u8 --channels=1 --rate={RATE} --latency-msec=4",
         socket.display()
     );
-    let mut recorder = start(on_desktop(display, &parec).stdout(Stdio::piped()));
-    let (mut samples, mut buffer) = (recorder.0.stdout.take().unwrap(), [0; 4096]);
+    let (recorder, mut samples) = Running::piped(&mut on_desktop(display, &parec));
+    let mut buffer = [0; 4096];
     assert!(samples.read(&mut buffer).unwrap() > 0, "parec gave nothing");
     std::thread::spawn(move || {
         let mut quiet = RATE;

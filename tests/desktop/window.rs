@@ -6,7 +6,8 @@ use wheatstone::glam::{UVec2, uvec2};
 
 use crate::display::Display;
 use crate::support::*;
-use crate::{on_desktop, serve, start};
+use crate::xvfb::Running;
+use crate::{on_desktop, serve};
 
 const SCREEN: UVec2 = uvec2(640, 400);
 const RED: Rgb = [255, 0, 0];
@@ -65,7 +66,8 @@ fn under_weston_it_has_a_titled_frame_takes_keys_and_goes_full_screen() {
 #[test]
 fn under_openbox_a_key_a_double_click_and_an_option_each_give_full_screen() {
     let mut display = with_pair();
-    let _openbox = start(on_desktop(&display, "openbox --sm-disable --startup").arg("touch ready"));
+    let _openbox =
+        Running::start(on_desktop(&display, "openbox --sm-disable --startup").arg("touch ready"));
     display.eventually("Openbox", || display.folder.path().join("ready").exists().then_some(()));
     display.launch(display.command(PAIR).env("WHEATSTONE_LOG", "wheatstone=info"));
     display.focus();
@@ -104,10 +106,9 @@ fn the_desktop_is_asked_to_stay_awake_each_time_a_video_starts() {
     );
     write(folder.join("bus.conf"), config).unwrap();
     let _bus = serve(&display, "dbus-daemon --nofork --config-file=bus.conf", "bus");
-    let traffic = File::create(folder.join("traffic")).unwrap();
-    let _monitor = start(on_desktop(&display, "dbus-monitor --session").stdout(traffic));
+    let monitor = Running::start(&mut on_desktop(&display, "dbus-monitor --session"));
     let wait_for = |display: &Display, words: &str, count| {
-        let found = || read_to_string(folder.join("traffic")).unwrap().matches(words).count();
+        let found = || monitor.log().matches(words).count();
         display.eventually(words, || (found() == count).then_some(()));
     };
     wait_for(&display, "member=NameLost", 1);

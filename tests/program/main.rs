@@ -14,6 +14,8 @@ mod subtitles;
 #[path = "../support/mod.rs"]
 mod support;
 mod window;
+#[path = "../support/xvfb.rs"]
+mod xvfb;
 
 use std::path::Path;
 use std::process::Command;

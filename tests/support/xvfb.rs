@@ -3,7 +3,7 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use tempfile::{NamedTempFile, TempDir};
@@ -34,9 +34,21 @@ pub struct Running {
 
 impl Running {
     pub fn start(command: &mut Command) -> Self {
+        Self::with_stdout(command, None)
+    }
+
+    /// Its standard output goes to the caller, and not to the log.
+    pub fn piped(command: &mut Command) -> (Self, ChildStdout) {
+        let mut running = Self::with_stdout(command, Some(Stdio::piped()));
+        let stdout = running.child.stdout.take().unwrap();
+        (running, stdout)
+    }
+
+    fn with_stdout(command: &mut Command, stdout: Option<Stdio>) -> Self {
         let log = NamedTempFile::new().unwrap();
-        let file = || File::options().append(true).open(&log).unwrap();
-        let child = command.stdin(Stdio::null()).stdout(file()).stderr(file()).spawn();
+        let file = || Stdio::from(File::options().append(true).open(&log).unwrap());
+        let stdout = stdout.unwrap_or_else(file);
+        let child = command.stdin(Stdio::null()).stdout(stdout).stderr(file()).spawn();
         Self { child: child.unwrap_or_else(|error| panic!("{command:?}: {error}")), log }
     }
 
@@ -88,10 +100,8 @@ impl Xvfb {
         let (folder, screen) = (tempfile::tempdir().unwrap(), format!("{}x{}x24", size.x, size.y));
         let mut server = Command::new("Xvfb");
         server.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", &screen]);
-        server.arg("-fbdir").arg(folder.path()).stdout(Stdio::piped()).stderr(Stdio::null());
-        let mut child = server.spawn().expect("Xvfb must be installed");
-        let number = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        let server = Running { child, log: NamedTempFile::new().unwrap() };
+        let (server, stdout) = Running::piped(server.arg("-fbdir").arg(folder.path()));
+        let number = BufReader::new(stdout).lines().next().unwrap().unwrap();
         Self { server, name: format!(":{number}"), size, folder }
     }
 
