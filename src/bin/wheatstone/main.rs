@@ -6,6 +6,7 @@ mod cli;
 mod depth;
 mod devices;
 mod export;
+mod heap;
 mod hud;
 mod input;
 mod interrupt;
@@ -29,6 +30,7 @@ use cli::{Cli, Command};
 use options::WrongUsage;
 
 fn main() -> ExitCode {
+    heap::keep_freed_memory();
     let cli = Cli::from_arguments();
     start_logging();
     let Err(error) = run(cli.command.unwrap_or(Command::Play(cli.play))) else {
