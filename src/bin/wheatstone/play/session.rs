@@ -166,6 +166,7 @@ impl Session {
     }
 
     /// For a caller that has changed the scene since the last tick.
+    #[cfg(feature = "xr")]
     pub fn place_subtitles_again(&mut self) {
         let (main, (count, eye_size)) = (self.sequencer.playback.main(), self.subtitle_layout);
         let meshes = subtitles::meshes(&mut self.subtitles, main, &mut self.world, eye_size);

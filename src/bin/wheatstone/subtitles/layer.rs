@@ -17,7 +17,6 @@ use crate::world::{self, World};
 const MARGIN: f32 = 0.005;
 /// Depth is measured this many seconds ahead, and kept for as many behind. Few lines last longer.
 const HORIZON: f64 = 10.0;
-const LEASH_DEGREES: f32 = 35.0;
 
 pub struct SubtitleLayer {
     /// The video source, by its name in the scene.
@@ -64,7 +63,9 @@ impl SubtitleLayer {
 
     /// In a headset, a line with no canvas comes up straight ahead, and stays there unless the viewer
     /// turns well away. One that was locked to the head would be hard to read.
+    #[cfg(feature = "xr")]
     pub fn follow_head(&mut self, head: Affine3A) {
+        const LEASH_DEGREES: f32 = 35.0;
         let is_in_view =
             |held: Affine3A| held.z_axis.dot(head.z_axis) > LEASH_DEGREES.to_radians().cos();
         if self.held.is_empty() || !self.head.is_some_and(is_in_view) {
