@@ -1,10 +1,10 @@
 //! The Y'CbCr planes that the GPU makes, against ITU-R's formulas on the RGBA picture.
 
-use wheatstone::frame::{Color, Matrix, Picture, Plane, Planes, StereoFrame};
+use wheatstone::frame::{Color, Matrix, Picture, Plane, Planes, SphericalMapping, StereoFrame};
 use wheatstone::glam::{UVec2, uvec2};
 use wheatstone::render::{Quality, Settings, Shot, Technique};
 use wheatstone::scene::Scene;
-use wheatstone::stereo::Mode;
+use wheatstone::stereo::{Mode, Projection};
 
 use crate::support::{DRIVERS, Pixels, on_both_drivers, points, upload, with_renderer};
 
@@ -84,11 +84,16 @@ fn the_eye_pass_is_left_out_only_where_it_would_change_nothing() {
     let (pair, flat, mut shifted) =
         (StereoFrame::new(left, right).unwrap(), Scene::flat(), Scene::flat());
     shifted.canvases[0].offset = 0.1;
+    let mut inside = Scene::flat();
+    inside.canvases[0].surround = true;
+    let sphere = pair.with_spherical(SphericalMapping::new(Projection::Equirect360));
     let cases = [
         (pair, &flat, Mode::Anaglyph, true),
         (pair, &flat, Mode::Sbs, true),
         (pair, &flat, Mode::HalfTb, true),
         (StereoFrame::mono(left), &flat, Mode::Right, true),
+        (sphere, &flat, Mode::Sbs, true),
+        (sphere, &inside, Mode::Sbs, false),
         (pair, &shifted, Mode::Sbs, false),
         (pair.with_offset(0.1), &flat, Mode::Sbs, false),
         (pair.with_aspect(1.0), &flat, Mode::Sbs, false),

@@ -5,8 +5,10 @@ use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine2, UVec2, Vec2, Vec4};
 
+use crate::gpu::Result;
 use crate::render::backend::{Backend, affine_rows, constants as feature};
-use crate::render::resources::VideoBinding;
+use crate::render::resources::{Resources, VideoBinding};
+use crate::render::{Inspect, Shot, Technique};
 use crate::scene::{Canvas, Crop, Occlusion, Scene, Source, Surface};
 
 /// The shader's side is `shaders/composite_video.frag`.
@@ -28,19 +30,24 @@ pub struct DirectVideo {
 }
 
 impl DirectVideo {
-    /// The canvas, if the scene is nothing but one whole video that is fitted to the view.
-    pub fn only_canvas(scene: &Scene) -> Option<&Canvas> {
-        let [canvas] = &scene.canvases[..] else { return None };
-        let is_alone = scene.objects.is_empty() && scene.mirrors.is_empty() && scene.mist.is_none();
-        let is_plain = (canvas.crop, canvas.offset, canvas.occlusion, canvas.surface)
-            == (Crop::WHOLE, 0.0, Occlusion::default(), Surface::Textured);
-        let is_video = !matches!(scene.sources.get(&canvas.source), Some(Source::Scene(_)));
-        (is_alone && is_plain && is_video && canvas.fit_view && !scene.rig.toe_in).then_some(canvas)
+    /// `None` unless the eye pass would do nothing but copy a video.
+    pub fn of(
+        backend: &mut Backend,
+        resources: &mut Resources,
+        shot: &Shot,
+        eye_size: UVec2,
+    ) -> Result<Option<Self>> {
+        let Some(canvas) = only_canvas(shot.scene).filter(|_| is_plain(shot)) else {
+            return Ok(None);
+        };
+        let video = resources.videos.binding(backend, &canvas.source)?;
+        let is_sphere = canvas.surround && video.spherical.is_some();
+        Ok(if is_sphere { None } else { Self::new(backend, &video, eye_size) })
     }
 
     /// It is `None` unless the video is SDR Y'CbCr, upright and of the eyes' size and shape, with
     /// both eyes read alike.
-    pub fn new(backend: &mut Backend, video: &VideoBinding, eye_size: UVec2) -> Option<Self> {
+    fn new(backend: &mut Backend, video: &VideoBinding, eye_size: UVec2) -> Option<Self> {
         let ([left, right], size) = (video.eyes, eye_size.as_vec2());
         let is_copied = (video.features, video.size) == (feature::YUV, eye_size)
             && (video.aspect * size.y - size.x).abs() < 0.01
@@ -58,4 +65,21 @@ impl DirectVideo {
             Self { textures: video.textures, uniforms: backend.arena.push_uniforms(&uniforms) }
         })
     }
+}
+
+/// Whether it is the scene through its own rig, with nothing added.
+fn is_plain(shot: &Shot) -> bool {
+    (shot.technique, shot.inspect) == (Technique::Multiview, Inspect::Off)
+        && (shot.views.is_none() && !shot.is_head_tracked)
+        && (shot.overlay.is_empty() && shot.hidden_area.iter().all(|area| area.is_empty()))
+}
+
+/// The canvas, if the scene is nothing but one whole video that is fitted to the view.
+fn only_canvas(scene: &Scene) -> Option<&Canvas> {
+    let [canvas] = &scene.canvases[..] else { return None };
+    let is_alone = scene.objects.is_empty() && scene.mirrors.is_empty() && scene.mist.is_none();
+    let is_whole = (canvas.crop, canvas.offset, canvas.occlusion, canvas.surface)
+        == (Crop::WHOLE, 0.0, Occlusion::default(), Surface::Textured);
+    let is_video = !matches!(scene.sources.get(&canvas.source), Some(Source::Scene(_)));
+    (is_alone && is_whole && is_video && canvas.fit_view && !scene.rig.toe_in).then_some(canvas)
 }

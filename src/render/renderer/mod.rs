@@ -20,7 +20,7 @@ use super::tools::{CpuTimer, Readback};
 use super::view::CullingMargin;
 use super::{
     FRAMES_IN_FLIGHT, FrameStats, Image, Inspect, MultiviewSupport, Output, Quality, Recorder,
-    Settings, Shot, Technique,
+    Settings, Shot,
 };
 use crate::frame::{Color, DepthFrame, StereoFrame};
 use crate::gpu::{self, Commands, Error, Gpu, Result, Submission, Surface};
@@ -271,26 +271,16 @@ impl Renderer {
         let is_passed = self.recorder.state.resources.videos.end_pass_through();
         let anaglyph = if is_passed { Anaglyph::Color } else { output.anaglyph };
         let (mut frame, output) = (frame?, &Output { anaglyph, ..*output });
-        let video = if target.ycbcr.is_some() { self.direct_video(shot)? } else { None };
-        let (odd_turn, backend) = (self.recorder.is_odd_frame(), &mut self.recorder.state.backend);
+        let odd_turn = self.recorder.is_odd_frame();
+        let RenderState { backend, resources, .. } = &mut self.recorder.state;
+        let video = match target.ycbcr {
+            Some(_) => DirectVideo::of(backend, resources, shot, eye_size)?,
+            None => None,
+        };
         let composite =
             CompositePass::new(&mut backend.pipelines, &eyes, target, output, odd_turn, video);
         frame.composite = Some(composite?);
         self.recorder.prepare(frame, started)
-    }
-
-    /// The video, if the eye pass would do nothing but copy it.
-    fn direct_video(&mut self, shot: &Shot) -> Result<Option<DirectVideo>> {
-        let is_plain = (shot.technique, shot.inspect) == (Technique::Multiview, Inspect::Off)
-            && (shot.views.is_none() && !shot.is_head_tracked)
-            && (shot.overlay.is_empty() && shot.hidden_area.iter().all(|area| area.is_empty()));
-        let Some(canvas) = DirectVideo::only_canvas(shot.scene).filter(|_| is_plain) else {
-            return Ok(None);
-        };
-        let RenderState { backend, resources, .. } = &mut self.recorder.state;
-        let video = resources.videos.binding(backend, &canvas.source)?;
-        let is_sphere = canvas.surround && video.spherical.is_some();
-        Ok(DirectVideo::new(backend, &video, self.eye_size).filter(|_| !is_sphere))
     }
 
     fn eye_target(&mut self, shot: &Shot) -> Result<Arc<EyeTarget>> {
