@@ -13,6 +13,7 @@ const uint BASE_COLOR_TEXTURE = 1 << 1;
 const uint METALLIC_ROUGHNESS_TEXTURE = 1 << 2;
 const uint NORMAL_TEXTURE = 1 << 3;
 const uint EMISSIVE_TEXTURE = 1 << 4;
+const uint EMISSIVE = 1 << 5;
 const uint ALPHA_BLEND = 1 << 6;
 const uint DOUBLE_SIDED = 1 << 7;
 const uint LIT = 1 << 8;

@@ -41,11 +41,11 @@ vec3 lit(vec3 base) {
     if (HAS(DOUBLE_SIDED) && !gl_FrontFacing) {
         normal = -normal;
     }
-    vec2 finish = vec2(push.metallic, push.roughness);
+    vec2 finish = HAS(SPECULAR) ? vec2(push.metallic, push.roughness) : vec2(0.0, 1.0);
     if (HAS(METALLIC_ROUGHNESS_TEXTURE)) {
         finish *= texture(metallic_roughness_texture, uvs.xy).bg;
     }
-    vec3 emitted = push.emissive;
+    vec3 emitted = HAS(EMISSIVE) ? push.emissive : vec3(0.0);
     if (HAS(EMISSIVE_TEXTURE)) {
         emitted *= texture(emissive_texture, uvs.xy).rgb;
     }

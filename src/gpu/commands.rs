@@ -6,7 +6,7 @@ use std::ops::Range;
 use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
 use glam::UVec2;
 
-use super::{Device, ImageRef, Timestamps, extent};
+use super::{Device, ImageRef, Inheritance, Secondaries, Timestamps, extent};
 
 /// One way of using an image: the two sides of a barrier are each one of these.
 #[derive(Clone, Copy)]
@@ -48,13 +48,23 @@ pub(crate) struct Commands<'a> {
     pub device: &'a ash::Device,
     owner: &'a Device,
     timestamps: Option<&'a Timestamps>,
+    /// An engine's command buffer comes with none.
+    secondaries: Option<&'a Secondaries>,
 }
 
 impl<'a> Commands<'a> {
     /// # Safety
     /// See the type.
     pub(crate) unsafe fn new(owner: &'a Device, raw: vk::CommandBuffer) -> Self {
-        Self { raw, device: &owner.raw, owner, timestamps: None }
+        Self { raw, device: &owner.raw, owner, timestamps: None, secondaries: None }
+    }
+
+    pub(super) fn with_secondaries(self, secondaries: &'a Secondaries) -> Self {
+        Self { secondaries: Some(secondaries), ..self }
+    }
+
+    pub(crate) fn has_secondaries(&self) -> bool {
+        self.secondaries.is_some()
     }
 
     pub(crate) fn timed<'b>(&'b self, timestamps: Option<&'b Timestamps>) -> Commands<'b> {
@@ -89,6 +99,19 @@ impl<'a> Commands<'a> {
         clear: &[vk::ClearValue],
         record: impl FnOnce(),
     ) {
+        self.render_pass_of(vk::SubpassContents::INLINE, pass, framebuffer, size, clear, record);
+    }
+
+    /// The same, for a first subpass with these `contents`.
+    pub(crate) fn render_pass_of(
+        &self,
+        contents: vk::SubpassContents,
+        pass: vk::RenderPass,
+        framebuffer: vk::Framebuffer,
+        size: UVec2,
+        clear: &[vk::ClearValue],
+        record: impl FnOnce(),
+    ) {
         let area = extent(size).into();
         let info = vk::RenderPassBeginInfo::default()
             .render_pass(pass)
@@ -96,15 +119,25 @@ impl<'a> Commands<'a> {
             .render_area(area)
             .clear_values(clear);
         // SAFETY: the framebuffer was made for this pass at this size.
-        unsafe { self.device.cmd_begin_render_pass(self.raw, &info, vk::SubpassContents::INLINE) };
+        unsafe { self.device.cmd_begin_render_pass(self.raw, &info, contents) };
         record();
         // SAFETY: `record` has moved on to the last subpass.
         unsafe { self.device.cmd_end_render_pass(self.raw) };
     }
 
-    pub(crate) fn next_subpass(&self) {
+    pub(crate) fn next_subpass(&self, contents: vk::SubpassContents) {
         // SAFETY: the caller is inside a render pass that has another subpass.
-        unsafe { self.device.cmd_next_subpass(self.raw, vk::SubpassContents::INLINE) };
+        unsafe { self.device.cmd_next_subpass(self.raw, contents) };
+    }
+
+    /// Runs what `record` records to a secondary command buffer, where nothing is bound at first.
+    pub(crate) fn secondary(&self, inside: Inheritance, record: impl FnOnce(&Commands)) {
+        let secondaries = self.secondaries.expect("the caller has asked `has_secondaries`");
+        let fill = |raw| record(&Commands { raw, timestamps: None, secondaries: None, ..*self });
+        if let Some(buffer) = secondaries.record(self.device, inside, fill) {
+            // SAFETY: it is complete, and the caller is in that subpass, begun for secondaries.
+            unsafe { self.device.cmd_execute_commands(self.raw, &[buffer]) };
+        }
     }
 
     pub(crate) fn set_viewport(&self, area: vk::Rect2D, scissor: vk::Rect2D) {

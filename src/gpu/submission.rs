@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use ash::vk;
 
-use super::{Commands, Context, Device, Owned, Result};
+use super::{Commands, Context, Device, Owned, Result, Secondaries};
 
 /// Past this, the device counts as hung. A software driver can need many seconds for one frame.
 const FENCE_TIMEOUT: Duration = Duration::from_secs(120);
@@ -13,6 +13,7 @@ const FENCE_TIMEOUT: Duration = Duration::from_secs(120);
 pub(crate) struct Submission {
     pool: Owned<vk::CommandPool>,
     buffer: vk::CommandBuffer,
+    secondaries: Secondaries,
     fence: Owned<vk::Fence>,
     in_flight: bool,
 }
@@ -33,7 +34,7 @@ impl Submission {
         // SAFETY: the default fence is valid.
         let fence =
             device.own(name, unsafe { device.raw.create_fence(&Default::default(), None) })?;
-        Ok(Self { pool, buffer, fence, in_flight: false })
+        Ok(Self { secondaries: Secondaries::new(*pool), pool, buffer, fence, in_flight: false })
     }
 
     /// Waits for the last submission, if it is still in flight.
@@ -72,7 +73,8 @@ impl Submission {
                 .context("begin a command buffer")?;
             Commands::new(device, self.buffer)
         };
-        let recorded = record(&commands);
+        let recorded = record(&commands.with_secondaries(&self.secondaries));
+        self.secondaries.finish().context("record a long list of draws")?;
         // SAFETY: it is recording, outside a render pass.
         unsafe { device.raw.end_command_buffer(self.buffer) }.context("end a command buffer")?;
 

@@ -157,7 +157,8 @@ pub struct Material {
 }
 
 impl Material {
-    pub(super) fn textures(&self) -> [Option<&Arc<Texture>>; 4] {
+    #[inline]
+    pub(crate) fn textures(&self) -> [Option<&Arc<Texture>>; 4] {
         [
             &self.base_color_texture,
             &self.metallic_roughness_texture,

@@ -23,7 +23,7 @@ use std::collections::BTreeMap;
 
 use glam::Vec3;
 
-pub(crate) use animation::{Deformation, Poses};
+pub(crate) use animation::{Deformation, Pose, Poses};
 pub use canvas::{Canvas, Crop, Occlusion, Surface};
 pub use environment::{Backdrop, Lighting, Mirror, Mist, PointLight, Sky};
 pub use file::SceneFile;

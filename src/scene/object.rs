@@ -72,6 +72,7 @@ impl Object {
 
     /// Model space to world space at `time` seconds. `view_axes` turns billboards: see
     /// [`Camera::axes`](crate::stereo::Camera::axes).
+    #[inline(always)]
     pub fn transform(&self, time: f64, view_axes: &Mat3) -> Affine3A {
         let Motion { spin, orbit, orbit_center } = self.motion;
         let (mut position, mut rotation) = (self.position, self.rotation);
@@ -90,10 +91,11 @@ impl Object {
 }
 
 /// `None` if it does not turn.
+#[inline]
 fn turned(degrees_per_second: Vec3, time: f64) -> Option<Quat> {
-    let speed = Some(degrees_per_second.length()).filter(|speed| speed.is_normal())?;
+    let speed = Some(degrees_per_second.length_squared()).filter(|it| it.is_normal())?.sqrt();
     // Wrapped in double precision, or motion would judder two hours into a video.
-    let turns = f64::from(speed) * time / 360.0;
+    let turns = f64::from(speed) * (time / 360.0);
     let part_of_a_turn = (turns - turns as i64 as f64) as f32;
     Some(Quat::from_axis_angle(degrees_per_second / speed, part_of_a_turn * std::f32::consts::TAU))
 }

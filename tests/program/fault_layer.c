@@ -51,6 +51,13 @@ REFUSED(vkAcquireNextImageKHR, (VkDevice d, VkSwapchainKHR w, uint64_t t, VkSema
 OVERRULED(vkWaitForFences, (VkDevice d, uint32_t n, const VkFence *f, VkBool32 all, uint64_t t), (d, n, f, all, t))
 OVERRULED(vkQueuePresentKHR, (VkQueue q, const VkPresentInfoKHR *i), (q, i))
 
+// Only secondary command buffers count.
+static PFN_vkAllocateCommandBuffers next_vkAllocateCommandBuffers;
+static VkResult faulty_vkAllocateCommandBuffers(VkDevice d, const VkCommandBufferAllocateInfo *i, VkCommandBuffer *o) {
+    VkResult result = i->level == VK_COMMAND_BUFFER_LEVEL_SECONDARY ? fault("vkAllocateCommandBuffers") : VK_SUCCESS;
+    return result ? result : next_vkAllocateCommandBuffers(d, i, o);
+}
+
 #define WRAP(name)                                               \
     if (found && strcmp(function, #name) == 0) {                 \
         next_##name = (PFN_##name)found;                         \
@@ -62,6 +69,7 @@ PFN_vkVoidFunction fault_device_proc(VkDevice device, const char *function) {
     PFN_vkVoidFunction found = next_device_proc(device, function);
     WRAP(vkQueueSubmit)
     WRAP(vkAllocateMemory)
+    WRAP(vkAllocateCommandBuffers)
     WRAP(vkCreateImage)
     WRAP(vkCreateGraphicsPipelines)
     WRAP(vkCreateSwapchainKHR)

@@ -78,12 +78,23 @@ fn a_failing_device_is_explained_and_leaves_the_earlier_file_as_it_was() {
 }
 
 #[test]
+fn a_long_pass_that_lacks_a_piece_is_an_error_and_not_a_picture_with_holes() {
+    let (faults, folder) = (Faults::build(), tempfile::tempdir().unwrap());
+    let arguments =
+        format!("bench --workload draws --scale 0.6 --size 16x9 --frames 1 --device {LAVAPIPE}");
+    let mut command = wheatstone_in(&folder, &arguments);
+    faults.inject(&mut command, "vkAllocateCommandBuffers", 1, OUT_OF_HOST_MEMORY);
+    let (code, message) = failure_of(command.env("FAULT_TIMES", "1"));
+    assert!(code == 1 && message.contains("too little memory to record a long list"), "{message}");
+}
+
+#[test]
 fn a_window_whose_device_is_lost_closes_and_says_why() {
     let (faults, display) = (Faults::build(), Display::start());
     let arguments = format!("play --scene flat --size 64x36 --frames 50 --device {LAVAPIPE}");
     for function in ["vkQueueSubmit", "vkQueuePresentKHR"] {
         let mut command = wheatstone_in(&display.folder, &arguments);
-        command.env("DISPLAY", &display.name).env_remove("WAYLAND_DISPLAY");
+        display.show(&mut command);
         let (code, message) = failure_of(faults.inject(&mut command, function, 4, DEVICE_LOST));
         assert!(code == 1 && message.contains("GPU was lost"), "{function}: {message}");
     }

@@ -12,6 +12,7 @@ mod head_tracking;
 mod hot_reload;
 mod lifetime;
 mod lighting;
+mod many_draws;
 mod materials;
 mod msvr;
 mod multiview;

@@ -55,6 +55,7 @@ impl Arena {
 
     /// Returns the instances' indices, counted from the start of the buffer. Each is written
     /// `COPIES` times, and the first index is a multiple of that.
+    #[inline(always)]
     pub fn push_instances<const COPIES: usize>(
         &mut self,
         instances: impl Iterator<Item = Instance>,
@@ -80,6 +81,7 @@ impl Arena {
     }
 
     /// Returns the byte offset.
+    #[inline]
     pub fn push(&mut self, bytes: &[u8], alignment: usize) -> usize {
         let offset = self.bytes.len().next_multiple_of(alignment);
         self.bytes.resize(offset, 0);

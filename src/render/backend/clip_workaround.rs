@@ -65,6 +65,7 @@ impl ClipWorkaround {
 
     /// What to end an instanced draw with. Each part gives its bounding sphere and, if that does
     /// not settle it, what takes a unit cube to its bounding box.
+    #[inline]
     pub fn extra_instance(
         &self,
         mut parts: impl Iterator<Item = (Sphere, impl Fn() -> Affine3A)>,

@@ -1,14 +1,10 @@
-//! A draw call as plain data, and recording a list of them.
+//! A draw call as plain data.
 
 use std::ops::Range;
 
-use ash::vk::{self, Handle};
+use ash::vk;
 use bytemuck::{Pod, Zeroable};
-use glam::{UVec2, Vec3};
-
-use super::{ArenaBinding, DepthConvention, Layouts, set};
-use crate::gpu::{Commands, extent};
-use crate::stereo::Eye;
+use glam::Vec3;
 
 /// Indexed triangles in a buffer. A null buffer means the frame's own.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -40,9 +36,6 @@ pub struct PoseBinding {
     pub morph_count: u32,
 }
 
-const POSE_OFFSET: u32 = 4;
-const MATERIAL_OFFSET: u32 = 16;
-
 /// Everything in it exists already, so recording it cannot fail.
 #[derive(Clone)]
 pub struct Draw {
@@ -70,193 +63,4 @@ impl Draw {
             instances,
         }
     }
-}
-
-/// A point in the eye pass at which an engine may draw. They come in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum DrawPhase {
-    /// The depth buffer holds the filmed surfaces, so what is drawn now can stand behind a canvas,
-    /// among the things in its video. It shows outside the canvas as any opaque thing does.
-    InsideVideo,
-    /// The canvases' planes are in the depth buffer, so they hide walls and all else behind them.
-    Opaque,
-    /// Depth is read-only, and our own transparent things have been drawn.
-    Transparent,
-}
-
-/// What all the draws of a subpass share.
-#[derive(Clone, Copy, Default)]
-pub struct SubpassBindings {
-    /// Where its `ViewUniforms` are.
-    pub view: u32,
-    pub size: UVec2,
-    /// All that will be looked at, if that is not the whole target.
-    pub scissor: Option<vk::Rect2D>,
-    pub depth: DepthConvention,
-    pub shadow_map: Option<vk::DescriptorSet>,
-    pub depth_input: Option<vk::DescriptorSet>,
-}
-
-/// What is bound now, so that it is not bound again.
-#[derive(Default)]
-struct Bound {
-    subpass: bool,
-    first_eye: Option<Eye>,
-    pipeline: vk::Pipeline,
-    textures: vk::DescriptorSet,
-    uniforms: Option<u32>,
-    material: Option<MaterialConstants>,
-    geometry: Option<Geometry>,
-}
-
-pub struct DrawRecorder<'a> {
-    pub commands: &'a Commands<'a>,
-    /// The eye that view 0 stands for. Under multiview it is always the left.
-    pub first_eye: Eye,
-    /// Records an engine's own draws.
-    pub engine: Option<&'a mut dyn FnMut(DrawPhase, Eye)>,
-    pub draws: u64,
-    pub triangles: u64,
-    layout: vk::PipelineLayout,
-    deforming_layout: vk::PipelineLayout,
-    arena: ArenaBinding,
-    subpass: SubpassBindings,
-    bound: Bound,
-}
-
-impl<'a> DrawRecorder<'a> {
-    pub fn new(commands: &'a Commands<'a>, layouts: &Layouts, arena: ArenaBinding) -> Self {
-        let (first_eye, engine, subpass, bound) =
-            (Eye::Left, None, SubpassBindings::default(), Bound::default());
-        let (layout, deforming_layout) = (*layouts.pipeline, *layouts.deforming_pipeline);
-        Self {
-            commands,
-            first_eye,
-            engine,
-            draws: 0,
-            triangles: 0,
-            layout,
-            deforming_layout,
-            arena,
-            subpass,
-            bound,
-        }
-    }
-
-    /// Under multiview, no state or binding survives the start of a subpass.
-    pub fn begin_subpass(&mut self, bindings: SubpassBindings) {
-        (self.subpass, self.bound) = (bindings, Bound::default());
-    }
-
-    pub fn draw(&mut self, draws: &[Draw]) {
-        for draw in draws {
-            self.bind_subpass();
-            self.bind(draw);
-            self.issue(draw);
-        }
-    }
-
-    /// For a pass that records its own draw.
-    pub fn bind_uniforms(&self, offset: u32) {
-        self.commands.bind_set(self.layout, set::UNIFORMS, self.arena.set, &[0, offset]);
-    }
-
-    /// Confines the next draws to part of the target.
-    pub fn set_viewport(&mut self, area: vk::Rect2D) {
-        self.bind_subpass();
-        self.commands.set_viewport(area, area);
-    }
-
-    /// Hands the command buffer to the engine, if it draws in this pass.
-    pub fn let_engine_draw(&mut self, phase: DrawPhase) {
-        let Some(engine) = &mut self.engine else { return };
-        let whole = extent(self.subpass.size).into();
-        self.commands.set_viewport(whole, whole);
-        engine(phase, self.first_eye);
-        self.bound = Bound::default();
-    }
-
-    fn bind_subpass(&mut self) {
-        if std::mem::replace(&mut self.bound.subpass, true) {
-            return;
-        }
-        let SubpassBindings { view, size, scissor, depth, shadow_map, depth_input } = self.subpass;
-        let (commands, whole) = (self.commands, extent(size).into());
-        // Our shaders always work in reversed depth. The viewport turns it round where need be.
-        let depth_range = [depth.far(), 1.0 - depth.far()];
-        commands.set_viewport_and_depth_range(whole, scissor.unwrap_or(whole), depth_range);
-        commands.bind_set(self.layout, set::UNIFORMS, self.arena.set, &[view, 0]);
-        for (index, set) in [(set::SHADOW_MAP, shadow_map), (set::DEPTH_INPUT, depth_input)] {
-            set.inspect(|&set| commands.bind_set(self.layout, index, set, &[]));
-        }
-        commands.push_constants(self.layout, 0, &[0u32; 32]);
-        // SAFETY: the frame's buffer has vertex usage, and holds every draw's instances.
-        unsafe {
-            commands.device.cmd_bind_vertex_buffers(commands.raw, 1, &[self.arena.buffer], &[0])
-        };
-    }
-
-    fn bind(&mut self, draw: &Draw) {
-        let (commands, bound) = (self.commands, &mut self.bound);
-        if let Some(eye) = changed(&mut bound.first_eye, Some(self.first_eye)) {
-            commands.push_constants(self.layout, 0, &(eye.index() as u32));
-        }
-        if draw.pipeline != bound.pipeline {
-            bound.pipeline = draw.pipeline;
-            commands.bind_pipeline(draw.pipeline);
-        }
-        if !draw.textures.is_null() && draw.textures != bound.textures {
-            bound.textures = draw.textures;
-            commands.bind_set(self.layout, set::TEXTURES, draw.textures, &[]);
-        }
-        if let Some(offset) = changed(&mut bound.uniforms, draw.uniforms) {
-            let offsets = [self.subpass.view, offset];
-            commands.bind_set(self.layout, set::UNIFORMS, self.arena.set, &offsets);
-        }
-        if let Some(material) = changed(&mut bound.material, draw.material) {
-            commands.push_constants(self.layout, MATERIAL_OFFSET, &material);
-        }
-        if let Some(PoseBinding { deformers, first_joint, first_morph, morph_count }) = draw.pose {
-            commands.bind_set(self.deforming_layout, set::DEFORMERS, deformers, &[]);
-            commands.push_constants(
-                self.layout,
-                POSE_OFFSET,
-                &[first_joint, first_morph, morph_count],
-            );
-        }
-        if let Some(geometry) = changed(&mut bound.geometry, draw.geometry) {
-            let Geometry { buffer, vertex_offset, index_offset, .. } = geometry;
-            let buffer = if buffer.is_null() { self.arena.buffer } else { buffer };
-            let Commands { device, raw, .. } = *commands;
-            // SAFETY: the buffer has both usages, and holds the mesh at these offsets.
-            unsafe {
-                device.cmd_bind_vertex_buffers(raw, 0, &[buffer], &[vertex_offset]);
-                device.cmd_bind_index_buffer(raw, buffer, index_offset, vk::IndexType::UINT32);
-            }
-        }
-    }
-
-    fn issue(&mut self, draw: &Draw) {
-        let Commands { device, raw, .. } = *self.commands;
-        let (first, count) = (draw.instances.start, draw.instances.len() as u32);
-        // SAFETY: all that the pipeline reads is bound, and indices were checked against vertices.
-        unsafe {
-            match draw.geometry {
-                Some(geometry) => {
-                    device.cmd_draw_indexed(raw, geometry.index_count, count, 0, 0, first)
-                }
-                None => device.cmd_draw(raw, 3, count, 0, first),
-            }
-        }
-        self.draws += 1;
-        self.triangles += u64::from(draw.geometry.map_or(1, |geometry| geometry.index_count / 3))
-            * u64::from(count);
-    }
-}
-
-/// `wanted`, if there is one and it is not what is bound.
-fn changed<T: Copy + PartialEq>(bound: &mut Option<T>, wanted: Option<T>) -> Option<T> {
-    let value = wanted.filter(|_| *bound != wanted)?;
-    Some(*bound.insert(value))
 }

@@ -8,6 +8,8 @@ mod clip_workaround;
 pub mod cpu_mipmaps;
 mod deletion_queue;
 mod draw;
+mod draw_list;
+mod draw_recorder;
 pub mod encoding;
 mod pipelines;
 mod pool;
@@ -23,9 +25,9 @@ use std::sync::Arc;
 pub use arena::{Arena, ArenaBinding};
 pub use clip_workaround::{ClipWorkaround, Workaround};
 pub use deletion_queue::{DeletionQueue, FRAMES_IN_FLIGHT};
-pub use draw::{
-    Draw, DrawPhase, DrawRecorder, Geometry, MaterialConstants, PoseBinding, SubpassBindings,
-};
+pub use draw::{Draw, Geometry, MaterialConstants, PoseBinding};
+pub use draw_list::DrawList;
+pub use draw_recorder::{DrawPhase, DrawRecorder, SubpassBindings};
 pub use pipelines::{
     DepthConvention, Instancing, Layouts, PassInfo, PipelineState, Pipelines, set, subpass,
 };

@@ -114,7 +114,7 @@ impl Msvr {
         let background = viewpoint.clear_color();
         let names = [c"left canvas", c"right canvas"];
         for ((pass, name), opaque) in self.canvases.iter_mut().zip(names).zip(pictures) {
-            let draws = EyeDraws { opaque, ..Default::default() };
+            let draws = EyeDraws { opaque: opaque.into(), ..Default::default() };
             *pass = EyePass { name, view, background, draws, ..Default::default() };
         }
         *uniforms = uniforms.with_eyes(Eye::BOTH.map(|eye| driver.shifted(eye)));
@@ -136,8 +136,8 @@ impl Msvr {
         }
         commands.section(c"scene, each draw twice", || {
             commands.transition(&[surface.drawn], Usage::COPY_TARGET, Usage::COLOR_TARGET);
-            scene.record_with(recorder, &self.surface.framebuffer, |recorder, draws| {
-                draw_each_twice(recorder, draws, size)
+            scene.record_with(recorder, &self.surface.framebuffer, |recorder, draw| {
+                draw_twice(recorder, draw, size)
             });
         });
         recorder.first_eye = Eye::Left;
@@ -147,14 +147,11 @@ impl Msvr {
 }
 
 /// What the driver did to every draw call: left target, draw, right target, draw.
-fn draw_each_twice(recorder: &mut DrawRecorder, draws: &[Draw], size: UVec2) {
-    for draw in draws {
-        for eye in Eye::BOTH {
-            let offset = vk::Offset2D { x: left_edge(eye, size), y: 0 };
-            let half = vk::Rect2D { offset, extent: extent(size) };
-            recorder.first_eye = eye;
-            recorder.set_viewport(half);
-            recorder.draw(std::slice::from_ref(draw));
-        }
+fn draw_twice(recorder: &mut DrawRecorder, draw: &Draw, size: UVec2) {
+    for eye in Eye::BOTH {
+        let offset = vk::Offset2D { x: left_edge(eye, size), y: 0 };
+        recorder.first_eye = eye;
+        recorder.set_viewport(vk::Rect2D { offset, extent: extent(size) });
+        recorder.draw(draw);
     }
 }

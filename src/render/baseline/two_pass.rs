@@ -1,6 +1,6 @@
 //! Stereo the plain way: the same draws, recorded once for each eye.
 
-use ash::vk::{AttachmentLoadOp as Load, AttachmentStoreOp as Store};
+use ash::vk::{AttachmentLoadOp as Load, AttachmentStoreOp as Store, SubpassContents};
 
 use crate::gpu::Result;
 use crate::render::backend::{Backend, DrawRecorder};
@@ -41,7 +41,8 @@ impl TwoPass {
         recorder.first_eye = Eye::Left;
         if let Some(Framebuffer { raw, pass, size, .. }) = self.late_resolve {
             let commands = recorder.commands;
-            commands.render_pass(pass.raw, raw, size, &[], || commands.next_subpass());
+            let second_subpass = || commands.next_subpass(SubpassContents::INLINE);
+            commands.render_pass(pass.raw, raw, size, &[], second_subpass);
         }
     }
 }

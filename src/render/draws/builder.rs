@@ -46,6 +46,7 @@ impl<'a> DrawBuilder<'a> {
     }
 
     /// A draw with an instance for each of `parts`.
+    #[inline(always)]
     pub fn instanced(
         &mut self,
         state: PipelineState,
@@ -86,9 +87,12 @@ impl<'a> DrawBuilder<'a> {
         self.resources.textures.set(self.backend, [texture, None, None, None])
     }
 
+    #[inline(always)]
     fn pipeline(&mut self, state: PipelineState) -> Result<vk::Pipeline> {
-        if let Some((_, pipeline)) = self.last_pipeline.filter(|(last, _)| *last == state) {
-            return Ok(pipeline);
+        if let Some((last, pipeline)) = &self.last_pipeline
+            && *last == state
+        {
+            return Ok(*pipeline);
         }
         let clip_workaround = self.workaround.is_on();
         let pipeline =

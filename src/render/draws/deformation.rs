@@ -8,8 +8,10 @@ use crate::render::backend::{
 };
 use crate::render::resources::Resources;
 use crate::render::view::PlacedMesh;
+use crate::scene::Deformation;
 
 /// `state`, with the vertex shader that bends `part` if anything does.
+#[inline(always)]
 pub fn with_deformation(state: PipelineState, part: &PlacedMesh) -> PipelineState {
     let Some(deformation) = &part.deformation else { return state };
     let skinned = if deformation.joints.is_empty() { 0 } else { feature::SKINNED };
@@ -28,18 +30,18 @@ pub fn bind_pose(
     backend: &mut Backend,
     resources: &mut Resources,
     part: &PlacedMesh,
-) -> Result<Option<PoseBinding>> {
-    let Some(deformation) = &part.deformation else { return Ok(None) };
+    deformation: &Deformation,
+) -> Result<PoseBinding> {
     let joints = deformation.joints.iter().flat_map(|&joint| affine_rows(joint));
     // The limit on a mesh's morph targets keeps the offset exact in a float.
     let morphs = deformation.morphs.iter().map(|&(target, weight)| {
         Vec4::new((target as usize * part.mesh.vertices.len()) as f32, weight, 0.0, 0.0)
     });
     let first_joint = backend.arena.push_storage(joints.chain(morphs))?;
-    Ok(Some(PoseBinding {
+    Ok(PoseBinding {
         deformers: resources.meshes.deformers(backend, part.mesh)?,
         first_joint,
         first_morph: first_joint + 3 * deformation.joints.len() as u32,
         morph_count: deformation.morphs.len() as u32,
-    }))
+    })
 }

@@ -6,13 +6,14 @@ pub mod canvas;
 mod deformation;
 mod effects;
 mod hidden_area;
+mod light_outlines;
 pub mod mirror;
 pub mod objects;
 mod occlusion;
+mod occlusion_mesh;
 mod order;
 mod overlay;
 mod sky;
-mod sorted;
 mod surround;
 
 pub use batches::Batches;

@@ -1,14 +1,16 @@
 //! Meshes to draw calls: culled once for both eyes, instanced, and sorted.
+//!
+//! What runs for each draw is inlined by force: left to itself, the compiler copies the draw and its
+//! state from one call to the next, which takes a third of a frame's preparation.
 
 use ash::vk;
-use glam::Mat4;
+use glam::{Mat4, Vec3};
 
-use super::sorted::SortedDraws;
 use super::{Batches, DrawBuilder, batches, deformation};
 use crate::gpu::{Blend, Result};
 use crate::render::backend::{
-    Backend, Draw, Input, Instance, MaterialConstants, PipelineState, Shader, constants as feature,
-    subpass,
+    Backend, Draw, DrawList, Input, Instance, MaterialConstants, PipelineState, Shader,
+    constants as feature, subpass,
 };
 use crate::render::resources::Resources;
 use crate::render::view::{PlacedMesh, Viewpoint};
@@ -21,8 +23,8 @@ const MATT: f32 = 0.85;
 #[derive(Default)]
 pub struct ObjectDraws {
     /// Those that may reach into a video.
-    pub entering: SortedDraws,
-    pub opaque: SortedDraws,
+    pub entering: DrawList,
+    pub opaque: DrawList,
     /// Far to near.
     pub transparent: Vec<Draw>,
     pub culled: usize,
@@ -33,7 +35,7 @@ impl ObjectDraws {
     pub fn new(builder: &mut DrawBuilder, meshes: &[PlacedMesh], portals: &[Mat4]) -> Result<Self> {
         let viewpoint = builder.viewpoint;
         let (mut shared, mut transparent) = (Vec::new(), Vec::new());
-        let mut draws = Self { opaque: SortedDraws::recycled(meshes.len()), ..Self::default() };
+        let mut draws = Self { opaque: DrawList::recycled(meshes.len()), ..Self::default() };
         for part in meshes.iter().filter(|part| !part.is_only_a_shadow) {
             match (viewpoint.sees(part.bounds), part.material.alpha) {
                 (false, _) => draws.culled += 1,
@@ -72,7 +74,7 @@ impl ObjectDraws {
         Ok(draws)
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_opaque(&mut self, builder: &mut DrawBuilder, batch: &[&PlacedMesh]) -> Result<()> {
         let draw = mesh_draw(builder, batch, material_state(builder, batch[0]))?;
         let list = if batch[0].enters { &mut self.entering } else { &mut self.opaque };
@@ -88,6 +90,7 @@ fn far_side(viewpoint: &Viewpoint, part: &PlacedMesh) -> u32 {
 }
 
 /// The state that an opaque part needs, with no material features.
+#[inline(always)]
 pub fn opaque_state(viewpoint: &Viewpoint, part: &PlacedMesh, fragment: Shader) -> PipelineState {
     let flipped = part.is_mirrored != viewpoint.mirror_plane.is_some();
     PipelineState {
@@ -105,6 +108,7 @@ pub fn opaque_state(viewpoint: &Viewpoint, part: &PlacedMesh, fragment: Shader) 
     }
 }
 
+#[inline(always)]
 fn material_state(builder: &DrawBuilder, part: &PlacedMesh) -> PipelineState {
     let viewpoint = builder.viewpoint;
     let (material, lighting) = (&**part.material, &viewpoint.scene.lighting);
@@ -119,6 +123,7 @@ fn material_state(builder: &DrawBuilder, part: &PlacedMesh) -> PipelineState {
         (feature::LIT, true),
         (feature::METALLIC_ROUGHNESS_TEXTURE, has_finish),
         (feature::NORMAL_TEXTURE, material.normal_texture.is_some()),
+        (feature::EMISSIVE, material.emissive != Vec3::ZERO),
         (feature::EMISSIVE_TEXTURE, material.emissive_texture.is_some()),
         (feature::DOUBLE_SIDED, material.double_sided),
         (feature::SPECULAR, has_finish || material.metallic > 0.0 || material.roughness < MATT),
@@ -136,11 +141,13 @@ fn material_state(builder: &DrawBuilder, part: &PlacedMesh) -> PipelineState {
 }
 
 /// `state`, in any pass, with the vertex input and vertex shader that `part`'s mesh needs.
+#[inline(always)]
 pub fn fitted_to(part: &PlacedMesh, state: PipelineState) -> PipelineState {
     deformation::with_deformation(PipelineState { input: Input::of(part.mesh), ..state }, part)
 }
 
 /// One instanced draw in an eye pass.
+#[inline(always)]
 pub fn mesh_draw(
     builder: &mut DrawBuilder,
     batch: &[&PlacedMesh],
@@ -155,6 +162,7 @@ pub fn instances(batch: &[&PlacedMesh]) -> impl Iterator<Item = Instance> {
 }
 
 /// Gives a draw, in any pass, `part`'s mesh, material and pose.
+#[inline(always)]
 pub fn with_mesh(
     backend: &mut Backend,
     resources: &mut Resources,
@@ -162,17 +170,14 @@ pub fn with_mesh(
     part: &PlacedMesh,
 ) -> Result<Draw> {
     let material = &**part.material;
-    let textures = [
-        &material.base_color_texture,
-        &material.metallic_roughness_texture,
-        &material.normal_texture,
-        &material.emissive_texture,
-    ];
     Ok(Draw {
-        textures: resources.textures.set(backend, textures.map(Option::as_ref))?,
+        textures: resources.textures.set(backend, material.textures())?,
         material: Some(constants(material)),
         geometry: Some(resources.meshes.geometry(backend, part.mesh)?),
-        pose: deformation::bind_pose(backend, resources, part)?,
+        pose: match &part.deformation {
+            Some(bent) => Some(deformation::bind_pose(backend, resources, part, bent)?),
+            None => None,
+        },
         ..draw
     })
 }

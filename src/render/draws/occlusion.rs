@@ -4,31 +4,15 @@
 //! filmed things are seen. Objects that may enter the video are tested against that. Then the
 //! canvas's own plane is written to the depth buffer, so that all else, the wall included, stays out.
 
-use ash::vk::CompareOp;
 use glam::Mat4;
 
-use super::DrawBuilder;
 use super::canvas::{self, PICTURE};
-use crate::gpu::{Blend, Result};
-use crate::render::backend::{Draw, PipelineState, Shader, constants as feature};
+use super::occlusion_mesh::{DEPTH_ONLY, OCCLUSION_MESH, outlined};
+use super::{DrawBuilder, light_outlines};
+use crate::gpu::Result;
+use crate::render::backend::{Draw, PipelineState, constants as feature};
 use crate::render::view::{PlacedCanvas, PlacedMesh};
 use crate::scene::{Crop, Occlusion};
-
-const OCCLUSION_MESH: PipelineState = PipelineState {
-    vertex: Shader::CanvasDisplacedVert,
-    fragment: Some(Shader::CanvasDisplacedFrag),
-    features: feature::DISPLACED,
-    depth_test: Some(CompareOp::GREATER_OR_EQUAL),
-    ..PICTURE
-};
-
-/// The mesh's depth in place of its plane's.
-const DEPTH_ONLY: PipelineState = PipelineState {
-    blend: Blend::Keep,
-    features: feature::DISPLACED | feature::BLANK,
-    depth_test: Some(CompareOp::ALWAYS),
-    ..OCCLUSION_MESH
-};
 
 /// A viewpoint's canvases, by when they must be drawn.
 #[derive(Default)]
@@ -84,22 +68,11 @@ impl CanvasDraws {
             if viewpoint.mirror_plane.is_some() {
                 state.features |= feature::REFLECTED;
             }
-            let mut part = Some(Crop::WHOLE);
-            if !builder.backend.quality.outlines_everywhere && !over_engine {
-                // The mesh goes on plainly, and then has its depth replaced where that will show.
-                draws.first.push(canvas::draw(builder, placed, state)?);
-                state =
-                    PipelineState { features: state.features | DEPTH_ONLY.features, ..DEPTH_ONLY };
-                part = placed.part_seen_behind(meshes.iter().filter(|mesh| mesh.enters), viewpoint);
-            }
-            state.features |= feature::OUTLINES;
-            let near_layer = PipelineState { fragment: Some(Shader::CanvasOutlineFrag), ..state };
-            if let Some(part) = part {
-                draws.first.push(canvas::draw_part(builder, placed, part, state)?);
-                if builder.pass.samples > 1 {
-                    draws.first.push(canvas::draw_part(builder, placed, part, near_layer)?);
-                }
-            }
+            draws.first.extend(if over_engine || builder.backend.quality.outlines_everywhere {
+                outlined(builder, placed, Crop::WHOLE, state)?
+            } else {
+                light_outlines::draws(builder, placed, meshes, state)?
+            });
             draws.planes.push(canvas::plane(builder, placed)?);
             draws.portals.push(placed.placement.inverse().into());
         }

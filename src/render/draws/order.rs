@@ -5,7 +5,7 @@ use glam::Vec2;
 use super::objects::ObjectDraws;
 use super::{CanvasDraws, DrawBuilder, Inspect, OverlayMesh, Surround, effects, hidden_area, sky};
 use crate::gpu::Result;
-use crate::render::backend::Draw;
+use crate::render::backend::{Draw, DrawList};
 use crate::render::view::PlacedMesh;
 
 /// All that one eye pass shows.
@@ -25,10 +25,10 @@ pub struct Contents<'a> {
 /// The draws of an eye pass. An engine may add its own after each of the first three lists.
 #[derive(Default)]
 pub struct EyeDraws {
-    pub inside_video: Vec<Draw>,
-    pub opaque: Vec<Draw>,
-    pub transparent: Vec<Draw>,
-    pub overlay: Vec<Draw>,
+    pub inside_video: DrawList,
+    pub opaque: DrawList,
+    pub transparent: DrawList,
+    pub overlay: DrawList,
     /// How many parts of objects were left out.
     pub culled: usize,
 }
@@ -57,24 +57,18 @@ impl EyeDraws {
             if canvases.any_hidden { (sky, Vec::new()) } else { (Vec::new(), sky) };
         let effects = Vec::from_iter(effects::draw(builder, inspect, depth_input)?);
         let overlay = overlay.iter().filter(|mesh| mesh.indices.len() >= 3);
+        let overlay: Vec<_> = overlay.map(|mesh| mesh.draw(builder)).collect::<Result<_>>()?;
+        let before_objects = [hidden_area, early_sky, canvases.first].concat();
         Ok(Self {
-            inside_video: join(
-                [hidden_area, early_sky, canvases.first],
-                objects.entering.into_sorted(),
-            ),
-            opaque: join([canvases.planes, mirrors], objects.opaque.into_sorted().chain(late_sky)),
-            transparent: join([effects], objects.transparent.into_iter()),
-            overlay: overlay.map(|mesh| mesh.draw(builder)).collect::<Result<_>>()?,
+            inside_video: objects.entering.sorted_between(before_objects, Vec::new()),
+            opaque: objects.opaque.sorted_between([canvases.planes, mirrors].concat(), late_sky),
+            transparent: [effects, objects.transparent].concat().into(),
+            overlay: overlay.into(),
             culled: objects.culled,
         })
     }
-}
 
-fn join<const COUNT: usize>(
-    lists: [Vec<Draw>; COUNT],
-    rest: impl Iterator<Item = Draw>,
-) -> Vec<Draw> {
-    let mut joined = lists.concat();
-    joined.extend(rest);
-    joined
+    pub fn count(&self) -> usize {
+        self.inside_video.len() + self.opaque.len() + self.transparent.len() + self.overlay.len()
+    }
 }

@@ -13,7 +13,7 @@ use glam::{UVec2, Vec3};
 
 use crate::gpu::{Blend, Device, Owned, Result};
 use crate::render::backend::{
-    DepthConvention, Draw, DrawPhase, DrawRecorder, PassInfo, PipelineState, Shader,
+    DepthConvention, Draw, DrawList, DrawPhase, DrawRecorder, PassInfo, PipelineState, Shader,
     SubpassBindings, encoding, subpass,
 };
 use crate::render::draws::{Contents, DrawBuilder, EyeDraws};
@@ -178,7 +178,7 @@ pub struct EyePass {
     /// All that will be looked at, if that is not the whole target.
     pub scissor: Option<vk::Rect2D>,
     pub draws: EyeDraws,
-    pub depth_resolve: Option<Draw>,
+    pub depth_resolve: DrawList,
 }
 
 impl EyePass {
@@ -194,12 +194,10 @@ impl EyePass {
             blend: Blend::NoAttachment,
             ..PipelineState::fullscreen(Shader::FullscreenVert, fragment)
         };
+        let depth_resolve = desc.resolved_depth.map(|_| builder.single(depth_resolve));
         Ok(Self {
             background: builder.viewpoint.clear_color(),
-            depth_resolve: desc
-                .resolved_depth
-                .map(|_| builder.single(depth_resolve))
-                .transpose()?,
+            depth_resolve: Vec::from_iter(depth_resolve.transpose()?).into(),
             draws,
             ..Self::default()
         })
@@ -208,15 +206,15 @@ impl EyePass {
     /// Records each draw once: under multiview, that is both eyes. The target ends as a colour
     /// attachment.
     pub fn record(&self, recorder: &mut DrawRecorder, framebuffer: &Framebuffer) {
-        self.record_with(recorder, framebuffer, |recorder, draws| recorder.draw(draws));
+        self.record_with(recorder, framebuffer, |recorder, draw| recorder.draw(draw));
     }
 
-    /// The same, for a baseline that has its own way to `draw` a list.
+    /// The same, for a baseline that has its own way to `draw`.
     pub fn record_with(
         &self,
         recorder: &mut DrawRecorder,
         framebuffer: &Framebuffer,
-        draw: impl Fn(&mut DrawRecorder, &[Draw]),
+        draw: impl Fn(&mut DrawRecorder, &Draw) + Copy,
     ) {
         let Framebuffer { raw, pass, desc, size, depth_input } = *framebuffer;
         let float32 = encoding::clear_color(pass.color_format, self.background);
@@ -233,25 +231,21 @@ impl EyePass {
             depth_input: None,
         };
 
-        let commands = recorder.commands;
-        commands.render_pass(pass.raw, raw, size, &clear, || {
-            recorder.begin_subpass(bindings);
-            draw(recorder, &draws.inside_video);
+        recorder.render_pass((pass.raw, raw), &clear, bindings, draws.count(), |recorder| {
+            recorder.draw_list(&draws.inside_video, draw);
             recorder.let_engine_draw(DrawPhase::InsideVideo);
-            draw(recorder, &draws.opaque);
+            recorder.draw_list(&draws.opaque, draw);
             recorder.let_engine_draw(DrawPhase::Opaque);
 
-            commands.next_subpass();
-            recorder.begin_subpass(SubpassBindings { depth_input, ..bindings });
-            draw(recorder, &draws.transparent);
+            recorder.next_subpass(SubpassBindings { depth_input, ..bindings });
+            recorder.draw_list(&draws.transparent, draw);
             recorder.let_engine_draw(DrawPhase::Transparent);
-            draw(recorder, &draws.overlay);
+            recorder.draw_list(&draws.overlay, draw);
 
             if desc.resolved_depth.is_some() {
-                commands.next_subpass();
                 let depth = DepthConvention::Reversed; // Values are copied as they are.
-                recorder.begin_subpass(SubpassBindings { depth_input, depth, ..bindings });
-                draw(recorder, self.depth_resolve.as_slice());
+                recorder.next_subpass(SubpassBindings { depth_input, depth, ..bindings });
+                recorder.draw_list(&self.depth_resolve, draw);
             }
         });
     }

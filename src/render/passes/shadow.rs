@@ -9,8 +9,8 @@ use crate::gpu::{
     Blend, Descriptor, DescriptorSet, Device, Filter, Image, ImageDesc, Owned, Result,
 };
 use crate::render::backend::{
-    Backend, DeletionQueue, Draw, DrawRecorder, Input, PassInfo, PipelineState, Pool, Shader,
-    SubpassBindings,
+    Backend, DeletionQueue, Draw, DrawList, DrawRecorder, Input, PassInfo, PipelineState, Pool,
+    Shader, SubpassBindings,
 };
 use crate::render::draws::{Batches, objects};
 use crate::render::resources::Resources;
@@ -109,7 +109,7 @@ pub struct ShadowPass {
     map: Arc<ShadowMap>,
     /// Where its `ViewUniforms` are.
     view: u32,
-    draws: Vec<Draw>,
+    draws: DrawList,
 }
 
 impl ShadowPass {
@@ -148,7 +148,7 @@ impl ShadowPass {
         let near_casters = if casters.is_empty() { &[] } else { meshes };
         let projection = ShadowProjection::fit(viewpoint, near_casters, &casters, side);
         let view = backend.arena.push_uniforms(&ViewUniforms::new(viewpoint, &projection));
-        Ok(Self { projection, map, view, draws })
+        Ok(Self { projection, map, view, draws: draws.into() })
     }
 
     pub fn texture(&self) -> vk::DescriptorSet {
@@ -158,12 +158,18 @@ impl ShadowPass {
     /// The map ends ready to sample.
     pub fn record(&self, recorder: &mut DrawRecorder) {
         let ShadowMap { pass, framebuffer, image, .. } = &*self.map;
-        let (commands, size) = (recorder.commands, image.desc.size);
+        let bindings =
+            SubpassBindings { view: self.view, size: image.desc.size, ..Default::default() };
         let depth_stencil = vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 };
         let farthest = [vk::ClearValue { depth_stencil }];
-        commands.render_pass(*pass, **framebuffer, size, &farthest, || {
-            recorder.begin_subpass(SubpassBindings { view: self.view, size, ..Default::default() });
-            recorder.draw(&self.draws);
-        });
+        recorder.render_pass(
+            (*pass, **framebuffer),
+            &farthest,
+            bindings,
+            self.draws.len(),
+            |recorder| {
+                recorder.draw_list(&self.draws, |recorder, draw| recorder.draw(draw));
+            },
+        );
     }
 }

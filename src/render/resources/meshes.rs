@@ -91,8 +91,12 @@ pub struct Meshes {
 }
 
 impl Meshes {
+    #[inline(always)]
     pub fn geometry(&mut self, backend: &Backend, mesh: &Arc<Mesh>) -> Result<Geometry> {
-        Ok(self.get(backend, mesh)?.geometry)
+        match self.by_address.get(&Arc::as_ptr(mesh).addr()) {
+            Some(found) => Ok(found.geometry),
+            None => Ok(self.get(backend, mesh)?.geometry),
+        }
     }
 
     /// The set with its skin and morph targets.

@@ -29,6 +29,8 @@ pub struct Textures {
     white: Arc<Texture>,
     by_address: FxHashMap<Key, GpuTexture>,
     sets: FxHashMap<[usize; 4], ([Weak<Texture>; 4], DescriptorSet)>,
+    /// The commonest of `sets`, which is never released.
+    all_white: Option<vk::DescriptorSet>,
     /// Staging buffers, each with the texture that it is to be copied to.
     pending: Vec<(Buffer, Key)>,
 }
@@ -37,7 +39,7 @@ impl Default for Textures {
     fn default() -> Self {
         let white = Texture::new(UVec2::ONE, vec![255; 4]).expect("four bytes are one pixel");
         let (by_address, sets, pending) = Default::default();
-        Self { white: Arc::new(white), by_address, sets, pending }
+        Self { white: Arc::new(white), by_address, sets, all_white: None, pending }
     }
 }
 
@@ -47,7 +49,19 @@ fn address(texture: &Arc<Texture>) -> usize {
 
 impl Textures {
     /// A set of up to four textures, with white in the gaps.
+    #[inline(always)]
     pub fn set(
+        &mut self,
+        backend: &mut Backend,
+        textures: [Option<&Arc<Texture>>; 4],
+    ) -> Result<vk::DescriptorSet> {
+        match self.all_white {
+            Some(set) if textures.iter().all(Option::is_none) => Ok(set),
+            _ => self.look_up(backend, textures),
+        }
+    }
+
+    fn look_up(
         &mut self,
         backend: &mut Backend,
         textures: [Option<&Arc<Texture>>; 4],
@@ -63,6 +77,9 @@ impl Textures {
             .map(|(texture, format)| self.descriptor(backend, texture, format))
             .collect::<Result<Vec<_>>>()?;
         let set = backend.pipelines.layouts.textures.set("material", &descriptors)?;
+        if key == [address(&self.white); 4] {
+            self.all_white = Some(set.raw);
+        }
         let sources = textures.each_ref().map(Arc::downgrade);
         Ok(self.sets.entry(key).or_insert((sources, set)).1.raw)
     }

@@ -92,7 +92,7 @@ fn draw_and_read(
     let triangle = PipelineState::fullscreen(Shader::FullscreenVert, Shader::ProbeFrag);
     let pipeline =
         backend.pipelines.get(framebuffer.pass, PipelineState { clip_workaround, ..triangle })?;
-    let opaque = vec![Draw::fullscreen(pipeline, 0..1 + u32::from(clip_workaround))];
+    let opaque = vec![Draw::fullscreen(pipeline, 0..1 + u32::from(clip_workaround))].into();
     let pass = EyePass { draws: EyeDraws { opaque, ..Default::default() }, ..Default::default() };
 
     let arena = backend.flush_arena(0)?;

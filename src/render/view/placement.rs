@@ -3,12 +3,12 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use glam::{Affine3A, UVec3, Vec2, Vec3, Vec4};
+use glam::{Affine3A, Vec2, Vec3, Vec4};
 
 use super::Viewpoint;
 use crate::render::resources::{Shapes, VideoBinding};
-use crate::scene::{Canvas, Crop, Deformation, Material, Mesh, Poses, Surface};
-use crate::stereo::{Camera, Eye, Sphere};
+use crate::scene::{Canvas, Deformation, Material, Mesh, Object, Pose, Poses, Surface};
+use crate::stereo::{Camera, Sphere};
 
 /// A canvas with its picture, and so with a size.
 #[derive(Clone, Copy)]
@@ -29,31 +29,6 @@ impl PlacedCanvas<'_> {
 
     pub fn is_hidden(&self) -> bool {
         self.canvas.surface == Surface::Hidden
-    }
-
-    /// The part of the canvas that either eye sees in line with any of `meshes`.
-    pub fn part_seen_behind<'m>(
-        &self,
-        meshes: impl Iterator<Item = &'m PlacedMesh<'m>>,
-        viewpoint: &Viewpoint,
-    ) -> Option<Crop> {
-        let to_canvas = self.placement.inverse();
-        let eyes =
-            Eye::BOTH.map(|eye| to_canvas.transform_point3(viewpoint.views.eye(eye).position()));
-        let (mut min, mut max) = (Vec2::ONE, Vec2::ZERO);
-        for bounding_box in meshes.map(|mesh| to_canvas * mesh.bounding_box()) {
-            for (corner, eye) in (0..8).flat_map(|corner| eyes.map(|eye| (corner, eye))) {
-                let corner = (UVec3::new(corner, corner >> 1, corner >> 2) & 1).as_vec3() - 0.5;
-                let ray = bounding_box.transform_point3(corner) - eye;
-                if ray.z >= 0.0 {
-                    return Some(Crop::WHOLE);
-                }
-                let place = (eye - ray * eye.z / ray.z).truncate() * Vec2::new(1.0, -1.0) + 0.5;
-                (min, max) = (min.min(place), max.max(place));
-            }
-        }
-        let (origin, end) = (min.max(Vec2::ZERO), max.min(Vec2::ONE));
-        origin.cmplt(end).all().then_some(Crop { origin, size: end - origin })
     }
 
     /// How far in front of the canvas's plane the viewer is.
@@ -89,6 +64,11 @@ impl<'a> PlacedMesh<'a> {
             * Affine3A::from_scale(high - low)
     }
 
+    fn is_finite(&self) -> bool {
+        self.bounds.center.is_finite() && self.bounds.radius.is_finite()
+    }
+
+    #[inline(always)]
     pub fn new(
         mesh: &'a Arc<Mesh>,
         material: &'a Arc<Material>,
@@ -142,37 +122,16 @@ pub fn place<'a>(
     shapes: &'a Shapes,
     time: f64,
 ) -> PlacedMeshes<'a> {
-    let (scene, view_axes) = (viewpoint.scene, &viewpoint.billboard_axes());
-    let mut placed: Vec<PlacedMesh> = SPARE.take();
-    let is_finite =
-        |part: &PlacedMesh| part.bounds.center.is_finite() && part.bounds.radius.is_finite();
-    let mut poses = Poses::at(time);
-    for object in &scene.objects {
+    let (mut placed, mut poses): (Vec<PlacedMesh>, _) = (SPARE.take(), Poses::at(time));
+    let view_axes = &viewpoint.billboard_axes();
+    for object in &viewpoint.scene.objects {
+        let pose = poses.of(object);
         let mut transform = object.transform(time, view_axes);
         if object.billboard && viewpoint.is_head_tracked {
             let facing = Camera::new(viewpoint.position, transform.translation.into());
             transform = object.transform(time, &facing.axes());
         }
-        let pose = poses.of(object);
-        for (index, part) in object.model.parts.iter().enumerate() {
-            let posed = pose.as_ref().map(|pose| &pose.parts[index]);
-            let transform = transform * posed.map_or(part.transform, |posed| posed.transform);
-            let mut mesh = PlacedMesh::new(&part.mesh, &part.material, transform, object.color);
-            mesh.enters = object.enters;
-            // A billboard's shadow would turn with the camera.
-            mesh.casts_shadow = object.casts_shadow && !object.billboard;
-            mesh.is_unique =
-                Arc::strong_count(&object.model) == 1 && Arc::strong_count(&part.material) == 1;
-            if let Some(deformation) = posed.and_then(|posed| posed.deformation.clone()) {
-                let [min, max] = deformation.extent;
-                let around = Sphere { center: min.midpoint(max), radius: min.distance(max) / 2.0 };
-                (mesh.bounds, mesh.deformation) =
-                    (around.transformed(&transform), Some(deformation));
-            }
-            if is_finite(&mesh) {
-                placed.push(mesh);
-            }
-        }
+        place_parts(&mut placed, object, transform, pose.as_deref());
     }
     for canvas in canvases.iter().filter(|placed| placed.canvas.border > 0.0) {
         let color = canvas.canvas.border_color.extend(1.0);
@@ -180,7 +139,7 @@ pub fn place<'a>(
             border_bars(canvas)
                 .map(|bar| PlacedMesh::new(&shapes.cube, &shapes.border, bar, color))
                 .into_iter()
-                .filter(is_finite),
+                .filter(PlacedMesh::is_finite),
         );
     }
     if !placed.is_empty() {
@@ -191,10 +150,39 @@ pub fn place<'a>(
                     is_only_a_shadow: true,
                     ..PlacedMesh::new(&shapes.square, &shapes.border, canvas.placement, Vec4::ONE)
                 })
-                .filter(is_finite),
+                .filter(PlacedMesh::is_finite),
         );
     }
     PlacedMeshes(placed)
+}
+
+#[inline]
+fn place_parts<'a>(
+    placed: &mut Vec<PlacedMesh<'a>>,
+    object: &'a Object,
+    transform: Affine3A,
+    pose: Option<&Pose>,
+) {
+    for (index, part) in object.model.parts.iter().enumerate() {
+        let posed = pose.map(|pose| &pose.parts[index]);
+        let transform = transform * posed.map_or(part.transform, |posed| posed.transform);
+        let mesh = placed.push_mut(PlacedMesh {
+            enters: object.enters,
+            // A billboard's shadow would turn with the camera.
+            casts_shadow: object.casts_shadow && !object.billboard,
+            is_unique: Arc::strong_count(&object.model) == 1
+                && Arc::strong_count(&part.material) == 1,
+            ..PlacedMesh::new(&part.mesh, &part.material, transform, object.color)
+        });
+        if let Some(deformation) = posed.and_then(|posed| posed.deformation.clone()) {
+            let [min, max] = deformation.extent;
+            let around = Sphere { center: min.midpoint(max), radius: min.distance(max) / 2.0 };
+            (mesh.bounds, mesh.deformation) = (around.transformed(&transform), Some(deformation));
+        }
+        if !mesh.is_finite() {
+            placed.pop();
+        }
+    }
 }
 
 fn border_bars(canvas: &PlacedCanvas) -> [Affine3A; 4] {

@@ -160,6 +160,7 @@ impl Poses {
     }
 
     /// `None` for a model that cannot move.
+    #[inline(always)]
     pub fn of(&mut self, Object { model, animation, .. }: &Object) -> Option<Arc<Pose>> {
         model.hierarchy()?;
         let pose = self.known.entry((Arc::as_ptr(model).addr(), *animation));
