@@ -3,13 +3,14 @@
 #include "view.glsl"
 #include "canvas.glsl"
 
-layout(location = 2) in vec2 in_part;
+layout(location = 2) in vec2 in_uv;
 
 #define VARYING out
 #include "canvas_varyings.glsl"
 
+// Cells outside the part collapse to nothing, and those inside keep their size.
 vec2 uv() {
-    return canvas.part_origin + in_part * canvas.part_size;
+    return clamp(in_uv, canvas.part_origin, canvas.part_origin + canvas.part_size);
 }
 
 vec3 on_canvas() {
