@@ -63,7 +63,7 @@ fn start_sound_server(display: &Display, beeps: Sender<Instant>) -> [Running; 2]
 
 /// Says when each flash starts, from a pixel of the X server's own memory.
 fn watch_flashes(display: &Display) -> Receiver<Instant> {
-    let screen = File::open(display.folder.path().join("Xvfb_screen0")).unwrap();
+    let screen = File::open(display.framebuffer()).unwrap();
     let at = screen.metadata().unwrap().len() - 640 * 400 * 4 + (640 * 2 + 2) * 4;
     let (sender, flashes) = channel();
     std::thread::spawn(move || {

@@ -1,6 +1,6 @@
 //! Wayland, a window manager's full screen, and a desktop's screen saver.
 
-use std::fs::{File, read_to_string, write};
+use std::fs::write;
 
 use wheatstone::glam::{UVec2, uvec2};
 

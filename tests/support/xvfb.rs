@@ -3,6 +3,7 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
 use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
@@ -123,9 +124,14 @@ impl Xvfb {
         Some(window)
     }
 
-    /// The top left of the screen, from the server's own memory, which is in X's dump format.
+    /// The server's own memory, in X's dump format: a header, and then the pixels as BGRX.
+    pub fn framebuffer(&self) -> PathBuf {
+        self.folder.path().join("Xvfb_screen0")
+    }
+
+    /// The top left of the screen.
     pub fn screenshot(&self, size: UVec2) -> Pixels {
-        let dump = std::fs::read(self.folder.path().join("Xvfb_screen0")).unwrap();
+        let dump = std::fs::read(self.framebuffer()).unwrap();
         let pixels = dump[dump.len() - 4 * self.size.element_product() as usize..].as_chunks().0;
         Pixels::from_fn(size, |x, y| {
             let [blue, green, red, _] = pixels[(y * self.size.x + x) as usize];
