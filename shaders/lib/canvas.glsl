@@ -11,6 +11,7 @@ struct CanvasEye {
 };
 
 layout(set = 0, binding = 1) uniform Canvas {
+    vec4 unread; // For a software driver: see docs/architecture.md.
     mat4 placement;
     CanvasEye eyes[2];
     mat3 to_srgb_primaries;

@@ -18,6 +18,7 @@ struct Lamp {
 };
 
 layout(set = 0, binding = 0) uniform View {
+    vec4 unread; // For a software driver: see docs/architecture.md.
     Eye eyes[2];
     vec3 forward;
     float convergence;

@@ -42,10 +42,10 @@ impl LateLatch {
         let eyes = self.eyes.ok_or_else(|| Error::Invalid("MSVR cannot take late poses".into()))?;
         arena.overwrite(slot, self.engine_uniforms, &EngineViewUniforms::new(views));
         let views = convert_depth(*views, self.convention);
-        arena.overwrite(slot, eyes, &EyeUniforms::both(&views));
+        arena.overwrite(slot, eyes + EyeUniforms::OFFSET, &EyeUniforms::both(&views));
         for (mirror, offset) in &self.reflections {
             let mirrored = views.mirrored(mirror.position, mirror.rotation * Vec3::Z);
-            arena.overwrite(slot, *offset, &EyeUniforms::both(&mirrored));
+            arena.overwrite(slot, offset + EyeUniforms::OFFSET, &EyeUniforms::both(&mirrored));
         }
         Ok(())
     }

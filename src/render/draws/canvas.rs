@@ -20,6 +20,7 @@ pub const PICTURE: PipelineState =
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct CanvasUniforms {
+    unread: Vec4,
     placement: Mat4,
     /// Five matrices an eye, of three padded columns each.
     eyes: [[[Vec4; 3]; 5]; 2],
@@ -128,6 +129,7 @@ impl CanvasUniforms {
             ]
         };
         Self {
+            unread: Vec4::ZERO,
             placement: (*placement).into(),
             eyes: Eye::BOTH.map(eye),
             to_srgb_primaries: std140_mat3(video.color.primaries.to_srgb()),

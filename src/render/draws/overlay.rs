@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine3A, Mat4, Vec2};
+use glam::{Affine3A, Mat4, Vec2, Vec4};
 
 use super::DrawBuilder;
 use crate::gpu::{Blend, Error, Result};
@@ -55,6 +55,7 @@ pub struct OverlayMesh {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct OverlayUniforms {
+    unread: Vec4,
     placement: Mat4,
     clip: [Vec2; 2],
     parallax: f32,
@@ -82,6 +83,7 @@ impl OverlayMesh {
             return Err(Error::Invalid(format!("an overlay's index {index} is past its vertices")));
         }
         let uniforms = OverlayUniforms {
+            unread: Vec4::ZERO,
             placement: self.placement.unwrap_or_default().into(),
             clip: self.clip,
             parallax: self.parallax,

@@ -21,7 +21,9 @@ pub struct EyeUniforms {
 }
 
 impl EyeUniforms {
-    /// What [`ViewUniforms`] begins with.
+    /// Where they are in [`ViewUniforms`].
+    pub const OFFSET: u32 = std::mem::offset_of!(ViewUniforms, eyes) as u32;
+
     pub fn both(views: &StereoViews) -> [Self; 2] {
         Eye::BOTH.map(|eye| Self::new(views.eye(eye)))
     }
@@ -42,6 +44,7 @@ impl EyeUniforms {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct ViewUniforms {
+    unread: Vec4,
     eyes: [EyeUniforms; 2],
     forward: Vec3,
     convergence: f32,
@@ -83,6 +86,7 @@ impl ViewUniforms {
             })
         };
         Self {
+            unread: Vec4::ZERO,
             eyes: EyeUniforms::both(views),
             forward: -views.axes().z_axis,
             convergence: scene.rig.convergence,
