@@ -1,7 +1,7 @@
 #version 450
 
 // Composites a video's own planes, with no eye pass. The host's side is
-// src/render/passes/direct_video.rs.
+// src/render/export/direct_video.rs.
 
 #define OWN_READ_EYE
 #include "lib/ycbcr.glsl"

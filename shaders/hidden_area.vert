@@ -2,11 +2,11 @@
 
 #include "lib/view.glsl"
 
-// Both views draw the same vertices, so each vertex has a screen position for each eye.
+// Both eyes draw the same vertices, so each vertex has a screen position for each eye.
 layout(location = 0) in vec4 left_and_right;
 
 // On the near plane, where it fails the depth test of all that follows.
 void main() {
-    vec2 position = EYE == 0 ? left_and_right.xy : left_and_right.zw;
+    vec2 position = views[VIEW].eye == 0 ? left_and_right.xy : left_and_right.zw;
     gl_Position = vec4(position * 2.0 - 1.0, 1.0, 1.0);
 }

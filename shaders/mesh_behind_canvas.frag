@@ -12,7 +12,7 @@ layout(set = 0, binding = 1) uniform Canvas {
 void main() {
     vec4 base = base_color();
     color = stored(mesh_light(base.rgb), base.a);
-    vec3 eye = (canvas.world_to_canvas * vec4(view.eyes[EYE].position, 1.0)).xyz;
+    vec3 eye = (canvas.world_to_canvas * vec4(views[VIEW].position, 1.0)).xyz;
     vec3 point = eye - mat3(canvas.world_to_canvas) * to_eye();
     vec2 crossing = mix(eye.xy, point.xy, eye.z / (eye.z - point.z));
     if (point.z >= 0.0 || max(abs(crossing.x), abs(crossing.y)) > 0.5) {

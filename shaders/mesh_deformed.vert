@@ -9,6 +9,6 @@ void main() {
     vec3 at = position, facing = normal;
     deform(at, facing);
     vec3 world = vec4(at, 1.0) * model_rows;
-    gl_Position = view.eyes[EYE].view_projection * vec4(world, 1.0);
+    gl_Position = views[VIEW].view_projection * vec4(world, 1.0);
     emit_surface(world, facing);
 }

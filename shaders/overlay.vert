@@ -12,11 +12,11 @@ layout(location = 1) out vec4 out_color;
 
 // Something flat gets its depth from parallax alone: half of it in each eye.
 void main() {
-    vec2 shifted = position + vec2((float(EYE) - 0.5) * overlay.parallax, 0.0);
+    vec2 shifted = position + vec2(views[VIEW].side * overlay.parallax, 0.0);
     gl_Position = vec4(shifted * 2.0 - 1.0, 0.0, 1.0);
     if (overlay.is_placed) {
         vec4 world = overlay.placement * vec4(shifted.x - 0.5, 0.5 - shifted.y, 0.0, 1.0);
-        gl_Position = view.eyes[EYE].view_projection * world;
+        gl_Position = views[VIEW].view_projection * world;
     }
     position_and_uv = vec4(position, uv);
     float alpha = color.a > 0.0 ? color.a : 1.0;

@@ -5,5 +5,5 @@
 layout(early_fragment_tests) in;
 
 void main() {
-    draw_surround(normalize(FOR_THIS_EYE(rays[0], rays[1])));
+    draw_surround(normalize(ray));
 }

@@ -11,15 +11,15 @@ float inverse_distance(float parallax, vec3 direction) {
     // is fixed, so it is foreshortened to the sides. Towards the poles, meridians draw together.
     float level = max(length(direction.xz), 1e-3);
     float facing = canvas.extent.x > 0.75 ? 1.0 : max(-direction.z / level, 0.2);
-    float baseline = distance(view.eyes[0].position, view.eyes[1].position);
+    float baseline = length(views[VIEW].to_other_eye);
     return angle * (HAS(FISHEYE) ? 1.0 : level) / max(baseline * facing, 1e-6);
 }
 
 void main() {
-    vec3 direction = normalize(FOR_THIS_EYE(rays[0], rays[1]));
+    vec3 direction = normalize(ray);
     vec2 place = draw_surround(direction);
-    float near = inverse_distance(textureLod(depth_map, vec3(place, EYE), 0.0).x, direction);
+    float near = inverse_distance(textureLod(depth_map, vec3(place, eye), 0.0).x, direction);
     vec3 world = direction * canvas.world_to_sphere;
-    vec4 clip = view.eyes[EYE].view_projection * vec4(view.eyes[EYE].position * near + world, near);
+    vec4 clip = views[VIEW].view_projection * vec4(views[VIEW].position * near + world, near);
     gl_FragDepth = flip_if_standard(color.a > 0.5 ? clamp(clip.z / clip.w, 0.0, 1.0) : 0.0);
 }

@@ -46,8 +46,8 @@ float to_parallax(float depth) {
     return depth * canvas.depth_to_parallax.x + canvas.depth_to_parallax.y;
 }
 
-vec2 depth_at(vec2 shown, int eye) {
-    vec2 texel = textureLod(depth_map, vec3(shown, eye), 0.0).xy;
+vec2 depth_at(vec2 shown, float layer) {
+    vec2 texel = textureLod(depth_map, vec3(shown, layer), 0.0).xy;
     return vec2(to_parallax(texel.x), texel.y);
 }
 

@@ -7,24 +7,29 @@
 #define VARYING in
 #include "canvas_varyings.glsl"
 
-#define OWN(pair) FOR_THIS_EYE(pair[0], pair[1])
+// A choice, because on a CPU an index that differs between pixels is slow.
+#define OF_THIS_EYE(member) (eye_and_side.x < 0.5 ? canvas.eyes[0].member : canvas.eyes[1].member)
 
 layout(location = 0) out vec4 color;
 
 vec2 own_place() {
-    return OWN(shown_nearness_and_rate).xy;
+    return uv_and_shown.zw;
+}
+
+float own_map() {
+    return eye_and_side.x;
 }
 
 vec2 own_depth() {
-    return HAS(DISPLACED | SYNTHESISED) ? depth_at(own_place(), EYE) : vec2(0.0);
+    return HAS(DISPLACED | SYNTHESISED) ? depth_at(own_place(), own_map()) : vec2(0.0);
 }
 
 // The mesh's lines, moved by half the parallax in each eye so that they lie on what was filmed.
 vec3 with_wires(vec3 picture, float parallax, float near) {
     vec2 grid = vec2(GRID_COLUMNS, GRID_ROWS);
-    vec2 cell = uv_and_eye_z.xy * grid, pixel = fwidth(cell);
-    float eye_share = float(EYE) - 0.5, window = canvas.eyes[0].canvas_to_shown[0].x;
-    cell.x -= HAS(DISPLACED) ? eye_share * (parallax + canvas.offset) / window * grid.x : 0.0;
+    vec2 cell = uv_and_shown.xy * grid, pixel = fwidth(cell);
+    float window = canvas.eyes[0].canvas_to_shown[0].x;
+    cell.x -= HAS(DISPLACED) ? eye_and_side.y * (parallax + canvas.offset) / window * grid.x : 0.0;
     vec2 away = abs(fract(cell + 0.5) - 0.5) / pixel;
     vec3 wire = mix(vec3(0.1, 0.3, 1.0), vec3(1.0, 0.9, 0.2), smoothstep(0.3, 1.2, near));
     return mix(wire, picture * 0.35, smoothstep(0.3, 1.2, min(away.x, away.y)));
@@ -32,12 +37,11 @@ vec3 with_wires(vec3 picture, float parallax, float near) {
 
 // How far a place on the picture moves on the planes, for each unit along one of its axes.
 vec4 along(int axis) {
-    return FOR_THIS_EYE(vec4(canvas.eyes[0].shown_to_luma[axis], canvas.eyes[0].shown_to_chroma[axis]),
-                        vec4(canvas.eyes[1].shown_to_luma[axis], canvas.eyes[1].shown_to_chroma[axis]));
+    return vec4(OF_THIS_EYE(shown_to_luma[axis]), OF_THIS_EYE(shown_to_chroma[axis]));
 }
 
 float row_warp(vec2 shown) {
-    mat3x4 terms = FOR_THIS_EYE(canvas.eyes[0].row_warp, canvas.eyes[1].row_warp);
+    mat3x4 terms = OF_THIS_EYE(row_warp);
     float x = 2.0 * shown.x - 1.0, y = 2.0 * shown.y - 1.0;
     return dot(terms[0], vec4(1.0, x, y, x * x)) + dot(terms[1], vec4(x * y, y * y, x * x * x, x * x * y))
          + dot(terms[2].xy, vec2(x * y * y, y * y * y));
@@ -45,7 +49,7 @@ float row_warp(vec2 shown) {
 
 // Where this pixel reads the luma and chroma planes, if its colour is taken from `shift` away.
 vec4 own_texel(float shift) {
-    vec4 at = OWN(luma_and_chroma);
+    vec4 at = luma_and_chroma;
     if (HAS(SYNTHESISED)) {
         at += shift * along(0);
     }
@@ -54,13 +58,13 @@ vec4 own_texel(float shift) {
 
 // The view picks the layer. A mono picture has only one.
 float own_layer() {
-    return min(float(EYE), canvas.last_layer);
+    return min(eye_and_side.x, canvas.last_layer);
 }
 
 // This pixel's R'G'B'.
 vec3 own_signal(float shift) {
     vec4 at = own_texel(shift);
-    return vec4(read_planes(vec3(at.xy, own_layer()), vec3(at.zw, own_layer())), 1.0) * OWN(texels_to_rgb_rows);
+    return vec4(read_planes(vec3(at.xy, own_layer()), vec3(at.zw, own_layer())), 1.0) * texels_to_rgb_rows;
 }
 
 vec4 canvas_color(vec3 signal, float parallax, float near) {

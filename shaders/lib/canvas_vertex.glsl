@@ -17,29 +17,29 @@ vec3 on_canvas() {
     return (canvas.placement * vec4(uv().x - 0.5, 0.5 - uv().y, 0.0, 1.0)).xyz;
 }
 
-vec2 on_picture(int eye) {
-    return canvas.eyes[eye].canvas_to_shown * vec3(uv(), 1.0);
+vec2 on_picture() {
+    return canvas.eyes[views[VIEW].eye].canvas_to_shown * vec3(uv(), 1.0);
 }
 
-// Puts the vertex at 1 / `near` of its distance from an eye, and returns it in that eye's clip space.
-vec4 emit_vertex(int eye, float near, float nearness_per_parallax) {
-    CanvasEye mapping = canvas.eyes[eye];
-    vec3 shown = vec3(on_picture(eye), 1.0);
-    luma_and_chroma[eye] = vec4(mapping.shown_to_luma * shown, mapping.shown_to_chroma * shown);
-    texels_to_rgb_rows[eye] = mapping.texels_to_rgb_rows;
+// Puts the vertex at 1 / `near` of its distance from the view.
+void emit_vertex(float near, float nearness_per_parallax) {
+    CanvasEye mapping = canvas.eyes[views[VIEW].eye];
+    vec3 shown = vec3(on_picture(), 1.0);
+    uv_and_shown = vec4(uv(), shown.xy);
+    luma_and_chroma = vec4(mapping.shown_to_luma * shown, mapping.shown_to_chroma * shown);
+    eye_and_side = vec2(views[VIEW].eye, views[VIEW].side);
+    texels_to_rgb_rows = mapping.texels_to_rgb_rows;
 
     // The vertex slides along this eye's own ray, so the picture stays as filmed. In clip space
     // the eye is (0, 0, z, 0), and sliding is adding a multiple of it: only the depth changes.
-    mat4 view_projection = view.eyes[eye].view_projection;
-    float eye_z = (view_projection * vec4(view.eyes[eye].position, 1.0)).z;
+    mat4 view_projection = views[VIEW].view_projection;
+    float eye_z = (view_projection * vec4(views[VIEW].position, 1.0)).z;
     vec4 clip = view_projection * vec4(on_canvas(), 1.0);
     if (HAS(DISPLACED) && eye_z > 0.0) {
         // An engine's projection may have a far plane, past which the picture would be clipped.
         near = max(near, 1.001 - clip.z / eye_z);
     }
     clip.z += (near - 1.0) * eye_z;
-    shown_nearness_and_rate[eye] = vec4(shown.xy, near, nearness_per_parallax);
-    uv_and_eye_z.xy = uv();
-    uv_and_eye_z[2 + eye] = eye_z;
-    return clip;
+    gl_Position = clip;
+    nearness_rate_and_eye_z = vec3(near, nearness_per_parallax, eye_z);
 }

@@ -1,4 +1,4 @@
-// The shaders' half of src/render/backend/clip_workaround.rs. An engine need not copy it.
+// The shaders' half of src/render/software/clip_workaround.rs. An engine need not copy it.
 //
 // No shader includes this. The build appends it to a second copy of each vertex shader, whose own
 // main it has renamed, and only a driver with the fault is given that copy.

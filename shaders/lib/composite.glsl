@@ -1,4 +1,4 @@
-// Two layers to one pixel of the output. The host's side is src/render/passes/composite.rs.
+// Two layers to one pixel of the output. The host's side is src/render/composite.rs.
 
 #include "constants.glsl"
 #include "srgb.glsl"

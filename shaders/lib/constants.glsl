@@ -4,6 +4,9 @@
 layout(constant_id = 0) const uint FEATURES = 0;
 #define HAS(feature) ((FEATURES & (feature)) != 0)
 
+// The most views that one render pass is given, however many the device would take.
+const uint MAX_VIEWS = 32;
+
 // Any shader
 const uint STANDARD_DEPTH = 1 << 0;
 const uint ENCODE_SRGB = 1 << 16;

@@ -1,4 +1,4 @@
-// Morph targets and skinning. The host's side is src/render/draws/deformation.rs, and
+// Morph targets and skinning. The host's side is src/render/draws/objects.rs, and
 // src/scene/animation/pose.rs does the same on the CPU for picking.
 
 // A pose is three rows for each joint, and then an offset and a weight for each morph target.

@@ -1,7 +1,7 @@
 // The shaders' half of src/render/baseline/instanced.rs. Multiview needs none of it.
 //
 // No shader includes this. The build appends it to further copies of each vertex shader, whose own
-// main it has renamed. In those, EYE is the low bit of the instance's index.
+// main it has renamed. In those, the instances take the views in turn.
 
 #undef main
 
@@ -9,19 +9,20 @@
 #extension GL_ARB_shader_viewport_layer_array : require
 #endif
 
-// A fragment has no instance, so it is told its eye.
-layout(location = INSTANCED_EYE_LOCATION) flat out int instanced_eye;
+#include "lib/view.glsl"
+
+// A fragment has no instance, so it is told its view.
+layout(location = INSTANCED_VIEW_LOCATION) flat out int instanced_view;
 
 void main() {
     shader_main();
-    int eye = gl_InstanceIndex & 1;
-    instanced_eye = eye;
+    instanced_view = VIEW;
 #ifdef DOUBLE_WIDE
     // Squeezed into its own half of the target, and cut off where the halves meet.
-    float side = float(2 * eye - 1);
+    float side = float(2 * VIEW - 1);
     gl_ClipDistance[0] = gl_Position.w + side * gl_Position.x;
     gl_Position.x = (gl_Position.x + side * gl_Position.w) / 2.0;
 #else
-    gl_Layer = eye;
+    gl_Layer = VIEW;
 #endif
 }

@@ -45,12 +45,12 @@ vec3 reflected(Surface surface, vec3 to_light) {
 }
 
 vec3 ambient(vec3 direction) {
-    return mix(view.ambient_below, view.ambient_above, direction.y * 0.5 + 0.5);
+    return mix(scene.ambient_below, scene.ambient_above, direction.y * 0.5 + 0.5);
 }
 
 vec3 shade(Surface surface, vec3 world, vec3 shadow_position) {
     vec3 light = surface.diffuse * ambient(surface.normal);
-    light += view.sun * reflected(surface, view.to_sun) * sunlight(shadow_position);
+    light += scene.sun * reflected(surface, scene.to_sun) * sunlight(shadow_position);
     if (HAS(SPECULAR)) {
         vec3 bounce = reflect(-surface.to_eye, surface.normal);
         float grazing = fifth_power(1.0 - clamp(dot(surface.normal, surface.to_eye), 0.0, 1.0));
@@ -58,10 +58,10 @@ vec3 shade(Surface surface, vec3 world, vec3 shadow_position) {
         light += fresnel * mix(sky_gradient(bounce.y), ambient(bounce), surface.roughness);
     }
     if (HAS(LAMPS)) {
-        for (uint lamp = 0; lamp < view.lamp_count; lamp++) {
-            vec3 to_lamp = view.lamps[lamp].position - world;
+        for (uint lamp = 0; lamp < scene.lamp_count; lamp++) {
+            vec3 to_lamp = scene.lamps[lamp].position - world;
             float falloff = 1.0 / (dot(to_lamp, to_lamp) + 0.01);
-            light += view.lamps[lamp].color * falloff * reflected(surface, normalize(to_lamp));
+            light += scene.lamps[lamp].color * falloff * reflected(surface, normalize(to_lamp));
         }
     }
     return light;

@@ -9,7 +9,7 @@ layout(set = 1, binding = 2) uniform sampler2D normal_texture;
 layout(set = 1, binding = 3) uniform sampler2D emissive_texture;
 
 layout(location = 0) in vec3 vertex_normal;
-layout(location = 1) in vec3 to_left_eye;
+layout(location = 1) in vec3 to_middle;
 layout(location = 2) in vec3 shadow_position;
 layout(location = 3) in vec4 uvs;
 layout(location = 4) in vec4 vertex_color;
@@ -18,13 +18,13 @@ layout(location = 0) out vec4 color;
 
 // From this eye, not from between them: a highlight lies at a depth of its own.
 vec3 to_eye() {
-    return to_left_eye + float(EYE) * (view.eyes[1].position - view.eyes[0].position);
+    return to_middle + (views[VIEW].position - scene.middle);
 }
 
 // Finds the texture's axes on the surface from screen-space derivatives, so meshes need no tangents.
 vec3 bumped(vec3 normal) {
     vec2 uv_x = dFdx(uvs.zw), uv_y = dFdy(uvs.zw);
-    vec3 world_x = -dFdx(to_left_eye), world_y = -dFdy(to_left_eye);
+    vec3 world_x = -dFdx(to_middle), world_y = -dFdy(to_middle);
     float winding = sign(uv_x.x * uv_y.y - uv_y.x * uv_x.y);
     vec3 right = (world_x * uv_y.y - world_y * uv_x.y) * winding;
     vec3 up = (world_x * uv_y.x - world_y * uv_x.x) * winding;
@@ -51,7 +51,7 @@ vec3 lit(vec3 base) {
     }
     vec3 diffuse = base * (1.0 - finish.x), reflectance = mix(vec3(0.04), base, finish.x);
     Surface surface = Surface(normal, normalize(to_eye()), diffuse, reflectance, max(finish.y, 0.08));
-    vec3 world = HAS(LAMPS) ? view.eyes[0].position - to_left_eye : vec3(0.0);
+    vec3 world = HAS(LAMPS) ? scene.middle - to_middle : vec3(0.0);
     return shade(surface, world, shadow_position) + emitted;
 }
 

@@ -4,7 +4,7 @@
 #include "mesh_input.glsl"
 
 layout(location = 0) out vec3 out_normal;
-layout(location = 1) out vec3 out_to_left_eye;
+layout(location = 1) out vec3 out_to_middle;
 layout(location = 2) out vec3 out_shadow;
 layout(location = 3) out vec4 out_uvs;
 layout(location = 4) out vec4 out_color;
@@ -12,10 +12,10 @@ layout(location = 4) out vec4 out_color;
 // Looking the shadow up a little off the surface keeps the surface from shadowing itself. Along the
 // normal it must clear the filter's reach, and towards the sun the map's steps of depth.
 vec3 on_shadow_map(vec3 world, vec3 facing) {
-    float side = HAS(DOUBLE_SIDED) ? sign(dot(facing, view.to_sun)) : 1.0;
-    float reach = (HAS(SOFT_SHADOWS) ? 2.5 : 1.6) * view.shadow_texel_metres;
-    vec3 lifted = world + side * facing * reach + view.to_sun * view.shadow_bias_metres;
-    return (view.world_to_shadow * vec4(lifted, 1.0)).xyz;
+    float side = HAS(DOUBLE_SIDED) ? sign(dot(facing, scene.to_sun)) : 1.0;
+    float reach = (HAS(SOFT_SHADOWS) ? 2.5 : 1.6) * scene.shadow_texel_metres;
+    vec3 lifted = world + side * facing * reach + scene.to_sun * scene.shadow_bias_metres;
+    return (scene.world_to_shadow * vec4(lifted, 1.0)).xyz;
 }
 
 void emit_surface(vec3 world, vec3 mesh_normal) {
@@ -24,8 +24,8 @@ void emit_surface(vec3 world, vec3 mesh_normal) {
         out_normal = facing;
     }
     if (HAS(LIT | ALPHA_BLEND)) {
-        // The left eye in both views. Unlike the position, this stays exact far from the origin.
-        out_to_left_eye = view.eyes[0].position - world;
+        // To midway between the views. Unlike the position, this stays exact far from the origin.
+        out_to_middle = scene.middle - world;
     }
     if (HAS(SHADOWS)) {
         out_shadow = on_shadow_map(world, facing);

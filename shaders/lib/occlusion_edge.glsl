@@ -18,10 +18,10 @@ const float LEAST_STEP = 1.25;
 
 // The least and greatest parallax in the 4x4 texels around a corner between four of them.
 vec2 parallax_range(vec2 corner, vec2 texel) {
-    vec4 a = textureGather(depth_map, vec3(corner - texel, EYE));
-    vec4 b = textureGather(depth_map, vec3(corner + texel, EYE));
-    vec4 c = textureGather(depth_map, vec3(corner + vec2(texel.x, -texel.y), EYE));
-    vec4 d = textureGather(depth_map, vec3(corner - vec2(texel.x, -texel.y), EYE));
+    vec4 a = textureGather(depth_map, vec3(corner - texel, own_map()));
+    vec4 b = textureGather(depth_map, vec3(corner + texel, own_map()));
+    vec4 c = textureGather(depth_map, vec3(corner + vec2(texel.x, -texel.y), own_map()));
+    vec4 d = textureGather(depth_map, vec3(corner - vec2(texel.x, -texel.y), own_map()));
     vec4 low = min(min(a, b), min(c, d)), high = max(max(a, b), max(c, d));
     float one = to_parallax(min(min(low.x, low.y), min(low.z, low.w)));
     float other = to_parallax(max(max(high.x, high.y), max(high.z, high.w)));
@@ -45,9 +45,9 @@ Edge find_edge(vec3 signal, vec2 own) {
         vec2 texel = corner + vec2(index & 3, index >> 2) - 1.5;
         vec2 falloff = 1.0 - (texel - place) * (texel - place) / 4.0;
         float weight = falloff.x * falloff.y * falloff.x * falloff.y + 1e-6;
-        vec2 depth = depth_at(texel / size, EYE), away = (texel - place) / size;
+        vec2 depth = depth_at(texel / size, own_map()), away = (texel - place) / size;
         vec4 at = own_texel(depth.y) + away.x * along(0) + away.y * along(1);
-        vec3 seen = vec4(read_planes_at_level(at, own_layer(), 0.0), 1.0) * OWN(texels_to_rgb_rows);
+        vec3 seen = vec4(read_planes_at_level(at, own_layer(), 0.0), 1.0) * texels_to_rgb_rows;
         float as_near = depth.x < middle ? weight : 0.0, as_far = weight - as_near;
         near += as_near * vec4(seen, 1.0);
         far += as_far * vec4(seen, 1.0);

@@ -6,9 +6,8 @@
 // The mesh is right at its vertices and straight in between. Adding what it misses at this pixel
 // makes its depth follow the picture.
 void draw_at(float parallax, vec3 signal) {
-    vec2 nearness_and_rate = OWN(shown_nearness_and_rate).zw;
-    float near = nearness(parallax, nearness_and_rate.y), eye_z = FOR_THIS_EYE(uv_and_eye_z.z, uv_and_eye_z.w);
-    float missed = (near - nearness_and_rate.x) * eye_z * gl_FragCoord.w;
+    float near = nearness(parallax, nearness_rate_and_eye_z.y);
+    float missed = (near - nearness_rate_and_eye_z.x) * nearness_rate_and_eye_z.z * gl_FragCoord.w;
     gl_FragDepth = flip_if_standard(clamp(flip_if_standard(gl_FragCoord.z) + missed, 1e-7, 1.0));
     color = canvas_color(signal, parallax, near);
 }

@@ -14,7 +14,7 @@ vec3 linear_to_srgb(vec3 light) {
     return mix(curve, light * 12.92, lessThanEqual(light, vec3(0.0031308)));
 }
 
-// What to write for `light`, premultiplied. The host's side is src/render/backend/encoding.rs.
+// What to write for `light`, premultiplied. The host's side is src/gpu/encoding.rs.
 vec4 stored(vec3 light, float alpha) {
     return vec4(HAS(ENCODE_SRGB) ? linear_to_srgb(clamp(light, 0.0, 1.0)) : light, 1.0) * alpha;
 }

@@ -1,15 +1,25 @@
-// What every shader in the eye pass knows. The host's side is src/render/view/uniforms.rs.
+// What every shader in the eye pass knows. The host's side is src/render/uniforms.rs.
+
+#ifndef VIEW_GLSL
+#define VIEW_GLSL
 
 #extension GL_EXT_multiview : require
 
 #include "constants.glsl"
 #include "srgb.glsl"
 
-struct Eye {
+struct View {
     mat4 view_projection;
     mat4 clip_to_world;
     mat3 clip_to_direction;
     vec3 position;
+    // How far to the right of the middle it stands, in interaxial distances: -0.5 for a left eye.
+    float side;
+    vec3 to_other_eye;
+    // Which of a video's two pictures it sees.
+    int eye;
+    // Its place among all the views, of which this render pass may draw only some.
+    int layer;
 };
 
 struct Lamp {
@@ -17,9 +27,10 @@ struct Lamp {
     vec3 color;
 };
 
-layout(set = 0, binding = 0) uniform View {
+// What the views share.
+struct Scene {
     vec4 unread; // For a software driver: see docs/architecture.md.
-    Eye eyes[2];
+    mat4 first_and_last_view_projection[2];
     vec3 forward;
     float convergence;
     vec3 to_sun;
@@ -39,13 +50,19 @@ layout(set = 0, binding = 0) uniform View {
     float height_in_pixels;
     vec3 mist_color;
     float mist_density;
+    vec3 middle;
     float shadow_bias_metres;
     Lamp lamps[MAX_LAMPS];
-} view;
+};
+
+layout(set = 0, binding = 0) uniform Pass {
+    Scene scene;
+    View views[MAX_VIEWS];
+};
 
 layout(push_constant) uniform Push {
-    // 0 under multiview. A pass that draws one eye has only view 0, and says here which eye it is.
-    int first_eye;
+    // 0, but in a baseline that records each draw once for each view.
+    int first_view;
     // Where a deformed mesh's pose is.
     uint first_joint;
     uint first_morph;
@@ -59,15 +76,14 @@ layout(push_constant) uniform Push {
 } push;
 
 // Under multiview each draw runs once for each view, and gl_ViewIndex says which run this is.
-#ifndef EYE
-#define EYE (gl_ViewIndex + push.first_eye)
+#ifndef VIEW
+#define VIEW (gl_ViewIndex + push.first_view)
 #endif
 
-// How a pixel picks its own from what a vertex shader has worked out for both eyes.
-#define FOR_THIS_EYE(left, right) (EYE == 0 ? (left) : (right))
-
-#ifdef INSTANCED_FRAGMENT // A baseline, in which the build defines EYE. See instanced_stereo.glsl.
-layout(location = INSTANCED_EYE_LOCATION) flat in int instanced_eye;
+// For a baseline, in which the build defines VIEW. See instanced_stereo.glsl.
+layout(constant_id = 1) const uint VIEW_COUNT = 2;
+#ifdef INSTANCED_FRAGMENT
+layout(location = INSTANCED_VIEW_LOCATION) flat in int instanced_view;
 #endif
 
 // Between the depth buffer's values and reversed depth, either way.
@@ -78,6 +94,8 @@ float flip_if_standard(float depth) {
 vec3 sky_gradient(float height) {
     float low = 1.0 - abs(height);
     float glow = low * low * low;
-    return height >= 0.0 ? mix(view.zenith, view.horizon, glow * low)
-                         : mix(view.ground, view.horizon, glow * glow * glow);
+    return height >= 0.0 ? mix(scene.zenith, scene.horizon, glow * low)
+                         : mix(scene.ground, scene.horizon, glow * glow * glow);
 }
+
+#endif

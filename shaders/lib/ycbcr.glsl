@@ -1,5 +1,5 @@
 // The composite pass for a video encoder: each fragment makes a block of 4 by 2 pixels as 4:2:0
-// Y'CbCr. The host's side is src/render/passes/ycbcr.rs.
+// Y'CbCr. The host's side is src/render/export/ycbcr.rs.
 
 #include "composite.glsl"
 

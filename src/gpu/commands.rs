@@ -30,6 +30,11 @@ impl Usage {
         ),
         Layout::COLOR_ATTACHMENT_OPTIMAL,
     );
+    pub const DEPTH_TARGET: Self = Self::new(
+        Stage::from_raw(Stage::EARLY_FRAGMENT_TESTS.as_raw() | Stage::LATE_FRAGMENT_TESTS.as_raw()),
+        Access::DEPTH_STENCIL_ATTACHMENT_WRITE,
+        Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+    );
 
     const fn new(stages: Stage, access: Access, layout: Layout) -> Self {
         Self { stages, access, layout }

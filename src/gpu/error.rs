@@ -113,21 +113,6 @@ pub enum Error {
     },
 }
 
-impl Error {
-    /// The variant that callers of the oldest functions match on.
-    pub(crate) fn generalised(self) -> Self {
-        match self {
-            Self::SampleCount { .. } | Self::ImageSize { .. } => {
-                Self::Unsupported(self.to_string())
-            }
-            Self::ImageFormat { .. } | Self::ImageUsage { .. } | Self::OutputSize { .. } => {
-                Self::Invalid(self.to_string())
-            }
-            _ => self,
-        }
-    }
-}
-
 /// Says what a failed Vulkan call was for.
 pub(crate) trait Context<T> {
     fn context(self, action: &'static str) -> Result<T>;

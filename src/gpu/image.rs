@@ -198,19 +198,8 @@ impl Device {
         Ok(())
     }
 
-    /// `layers` is 1 even under multiview, where the view mask chooses among the views' layers.
-    pub(crate) fn framebuffer(
-        self: &Arc<Self>,
-        name: &str,
-        pass: vk::RenderPass,
-        attachments: &[vk::ImageView],
-        size: UVec2,
-    ) -> Result<Owned<vk::Framebuffer>> {
-        self.layered_framebuffer(name, pass, attachments, size.extend(1))
-    }
-
     /// With `size.z` layers for a shader to choose among.
-    pub(crate) fn layered_framebuffer(
+    pub(crate) fn framebuffer(
         self: &Arc<Self>,
         name: &str,
         pass: vk::RenderPass,

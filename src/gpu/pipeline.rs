@@ -29,8 +29,8 @@ pub(crate) struct VertexInput {
 pub(crate) struct PipelineDesc<'a> {
     pub vertex: &'a [u32],
     pub fragment: Option<&'a [u32]>,
-    /// The value of specialization constant 0 in both stages.
-    pub specialization: u32,
+    /// The values of specialization constants 0 and 1 in both stages.
+    pub specialization: [u32; 2],
     pub input: VertexInput,
     pub layout: vk::PipelineLayout,
     pub pass: vk::RenderPass,
@@ -57,7 +57,11 @@ impl PipelineDesc<'_> {
             device.own(name, unsafe { device.raw.create_shader_module(&info, None) })
         };
         let (vertex, fragment) = (module(self.vertex)?, self.fragment.map(module).transpose()?);
-        let entries = [vk::SpecializationMapEntry::default().size(size_of::<u32>())];
+        let entries = [0, 1].map(|id| vk::SpecializationMapEntry {
+            constant_id: id,
+            offset: 4 * id,
+            size: 4,
+        });
         let constants = vk::SpecializationInfo::default()
             .map_entries(&entries)
             .data(bytemuck::bytes_of(&self.specialization));

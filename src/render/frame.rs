@@ -1,60 +1,61 @@
-//! One frame, from the first upload to the composite pass.
+//! A frame is a list of passes, and this file records it.
+//!
+//! | Read next | For |
+//! |---|---|
+//! | `plan.rs` | How the list is made of a scene |
+//! | `views.rs`, `uniforms.rs` | The views of a pass, and how a shader finds its own |
+//! | `render_pass.rs`, `targets.rs` | The view mask, and the layered images that it draws to |
+//! | `eye_pass.rs`, `shadow.rs`, `composite.rs` | Each kind of pass |
+//! | `draws/mod.rs` | What an eye pass draws, in order: `objects.rs`, `canvas.rs`, `occlusion.rs` |
 
-use super::backend::{DeletionQueue, DrawPhase, DrawRecorder};
-use super::passes::CompositePass;
-use super::plan::ScenePlan;
+use std::ffi::CStr;
+use std::sync::Arc;
+
+use super::backend::DrawRecorder;
+use super::composite::CompositePass;
+use super::eye_pass::EyePass;
 use super::resources::Resources;
-use crate::stereo::Eye;
+use super::shadow::ShadowPass;
+use super::targets::Target;
+use crate::gpu::{DeletionQueue, ImageRef, Usage};
 
-/// A frame for which nothing more can fail: `plan.rs` has made all that it needs.
-pub struct Frame {
-    /// The scenes that are shown on canvases, each before the one that shows it.
-    pub inner_scenes: Vec<ScenePlan>,
-    pub scene: ScenePlan,
-    pub composite: Option<CompositePass>,
+/// One step of a frame. Everything that it uses exists already.
+pub enum Pass {
+    /// Copies new meshes, textures and video frames to the GPU. Often there are none.
+    Upload,
+    /// Draws depth from a light. The eyes share it.
+    Shadow(ShadowPass),
+    /// Draws a scene, with a layer for each view: the eyes, a reflection or a scene on a canvas.
+    Views(EyePass),
+    /// Makes a texture of what was just drawn.
+    MakeSampled(Arc<Target>),
+    /// Makes one picture of the layers: an anaglyph, side by side, or any other mode.
+    Composite(CompositePass),
+    /// Takes an image from one use to another.
+    Barrier(ImageRef, Usage, Usage),
+    /// What a caller adds, under a name for debuggers and timings.
+    Custom(&'static CStr, Box<dyn Fn(&mut DrawRecorder)>),
 }
 
-impl Frame {
-    /// Every command of a frame is recorded from here. `engine` adds an engine's own draws.
-    pub fn record<'a>(
-        &self,
-        recorder: &mut DrawRecorder<'a>,
-        resources: &mut Resources,
-        deletion_queue: &mut DeletionQueue,
-        mut engine: Option<&'a mut dyn FnMut(DrawPhase, Eye)>,
-    ) {
-        let commands = recorder.commands;
-
-        // New meshes, textures and video frames. A frame with nothing new records nothing here.
-        commands.section(c"upload", || resources.record_uploads(commands, deletion_queue));
-
-        // A plain conversion composites the video's own planes, and draws no scene.
-        let direct = self.composite.as_ref().and_then(|composite| composite.video);
-        direct.inspect(|video| recorder.bind_uniforms(video.uniforms));
-
-        for scene in self.inner_scenes.iter().chain(direct.is_none().then_some(&self.scene)) {
-            // One view, because the sun's shadows are the same for both eyes.
-            if let Some(shadow) = &scene.shadow {
-                commands.section(c"shadow map", || shadow.record(recorder));
+/// Every command of a frame is recorded from here.
+pub fn record(
+    passes: &[Pass],
+    recorder: &mut DrawRecorder,
+    resources: &mut Resources,
+    deletion_queue: &mut DeletionQueue,
+) {
+    let commands = recorder.commands;
+    for pass in passes {
+        match pass {
+            Pass::Upload => {
+                commands.section(c"upload", || resources.record_uploads(commands, deletion_queue))
             }
-            // Two views, because a reflection has depth of its own.
-            for reflection in &scene.reflections {
-                reflection.record(recorder);
-                reflection.target.make_sampled(commands);
-            }
-            if std::ptr::eq(scene, &self.scene) {
-                // The eye pass: canvases, objects, sky, effects and HUD, each drawn once for both.
-                recorder.engine = engine.take();
-                scene.eyes.record(recorder);
-            } else {
-                scene.eyes.record(recorder);
-                scene.eyes.target.make_sampled(commands);
-            }
-        }
-
-        // Two layers to one picture: an anaglyph, side by side, or any other mode.
-        if let Some(composite) = &self.composite {
-            commands.section(c"composite", || composite.record(commands));
+            Pass::Shadow(pass) => commands.section(c"shadow map", || pass.record(recorder)),
+            Pass::Views(pass) => commands.section(pass.name, || pass.record(recorder)),
+            Pass::MakeSampled(target) => target.make_sampled(commands),
+            Pass::Composite(pass) => commands.section(c"composite", || pass.record(recorder)),
+            Pass::Barrier(image, from, to) => commands.transition(&[*image], *from, *to),
+            Pass::Custom(name, record) => commands.section(name, || record(recorder)),
         }
     }
 }

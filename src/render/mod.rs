@@ -3,43 +3,49 @@
 //! [`Renderer`] submits its own work and reads pictures back or presents them. [`Recorder`], which
 //! it is built on, records the same work into an engine's command buffer.
 //!
-//! To read the code, start at `frame.rs`, which is the whole frame in one function, and go on to
-//! `passes/eye.rs`, the multiview pass. Each folder below imports only from those before it.
+//! To read the code, start at `frame.rs`, which records a frame and names the files to read next.
 
-mod backend;
-// Meshes, textures and video on the GPU.
-mod resources;
-// Viewpoint, placement and uniforms.
-mod view;
-// Objects, canvases, sky and the rest, as draw calls.
+// The frame.
+mod composite;
 mod draws;
-// The shadow, eye and composite passes.
-mod passes;
-// The driver probe, read-back, timers and hot reload.
-mod tools;
-// What multiview is measured against.
-mod baseline;
-
-mod engine;
+mod eye_pass;
 mod frame;
-mod late_latch;
+mod placement;
 mod plan;
-mod recorder;
-mod renderer;
-mod settings;
+mod render_pass;
+mod shadow;
 mod shot;
-mod state;
-mod technique;
+mod targets;
+mod uniforms;
+mod views;
 
-pub use backend::{
-    DepthConvention, DrawPhase, FRAMES_IN_FLIGHT, OverlayVertex, Quality, Workaround,
-};
+// What it stands on.
+mod backend;
+mod in_flight;
+mod resources;
+mod state;
+
+// What a reader can leave out.
+mod api;
+mod baseline;
+mod export;
+mod software;
+
+pub use api::engine::{DrawContext, EyeAttachments, EyeImage, EyePassInfo, OutputImage};
+pub use api::recorder::Recorder;
+pub use api::renderer::Renderer;
+pub use api::settings::Settings;
+pub use api::stats::FrameStats;
+pub use backend::{DepthConvention, DrawPhase, FRAMES_IN_FLIGHT, OverlayVertex};
+pub use baseline::technique::Technique;
+pub use composite::Output;
 pub use draws::{Inspect, OverlayMesh};
-pub use engine::{DrawContext, EyeAttachments, EyeImage, EyePassInfo, OutputImage};
-pub use passes::{Output, YcbcrImage};
-pub use recorder::Recorder;
-pub use renderer::Renderer;
+pub use export::image::Image;
+pub use export::ycbcr::YcbcrImage;
+#[cfg(feature = "xr")]
+pub(crate) use in_flight::FramesInFlight;
 pub use resources::{EngineFrame, EngineImage, EnginePicture};
-pub use settings::Settings;
-pub use shot::{Shot, Technique};
-pub use tools::{FrameStats, Image, MultiviewSupport};
+pub use shot::Shot;
+pub use software::clip_workaround::Workaround;
+pub use software::probe::MultiviewSupport;
+pub use software::quality::Quality;

@@ -1,115 +1,124 @@
-//! From a scene to the passes and draws of a frame.
+//! From a scene to the list of passes that draws it.
 //!
-//! Planning does all that can fail and all that the techniques share. Recording only replays it.
+//! Planning culls, sorts, and makes every Vulkan object that is missing. Recording only replays it.
 
 use std::collections::HashMap;
-use std::ffi::CStr;
 use std::sync::Arc;
 
+use ash::vk;
 use glam::Vec2;
 
-use super::backend::Draw;
-use super::draws::{CanvasDraws, Contents, DrawBuilder, Surround, mirror};
-use super::passes::{EyePass, EyeTarget, SampleStorage, ShadowPass, eye_image};
+use super::backend::{Backend, Routing};
+use super::draws::{Contents, Surround, mirror};
+use super::eye_pass::{EyeJob, EyePass, Role};
+use super::frame::Pass;
+use super::placement::{PlacedCanvas, place};
 use super::resources::VideoBinding;
+use super::shadow::ShadowPass;
+use super::shot::Shot;
 use super::state::RenderState;
-use super::technique::{Framebuffers, StereoPass};
-use super::view::{PlacedCanvas, ViewUniforms, Viewpoint, place};
-use super::{Shot, Technique};
+use super::targets::{Target, eye_image};
+use super::views::Viewpoint;
 use crate::gpu::{ImageDesc, Result};
 use crate::scene::{Mirror, Occlusion, SceneSource, Source};
-use crate::stereo::{Eye, StereoViews};
 
-/// The passes that draw one scene.
-pub struct ScenePlan {
-    pub shadow: Option<ShadowPass>,
-    pub reflections: Vec<StereoPass>,
-    pub eyes: StereoPass,
-    /// With reversed depth.
-    pub views: StereoViews,
-    /// The mirror of each reflection.
-    pub mirrors: Vec<Mirror>,
+/// A way to draw the views of a pass. What [`Multiview`] is measured against is in `baseline/`.
+pub trait DrawViews {
+    /// How a draw reaches its views.
+    fn routing(&self) -> Routing;
+
+    /// The passes that leave the job's target drawn, as a colour attachment.
+    fn passes(&self, state: &mut RenderState, job: &EyeJob) -> Result<Vec<Pass>> {
+        Ok(vec![Pass::Views(EyePass::new(state, job, self.routing())?)])
+    }
+
+    /// What a target must allow, besides being drawn to.
+    fn usage(&self, _: &Backend) -> vk::ImageUsageFlags {
+        vk::ImageUsageFlags::empty()
+    }
+}
+
+pub struct Multiview;
+
+impl DrawViews for Multiview {
+    fn routing(&self) -> Routing {
+        Routing::ViewMask
+    }
 }
 
 pub struct Planner<'a> {
     state: &'a mut RenderState,
-    /// For reflections and scenes on canvases.
-    inner_technique: Technique,
-    pub inner_scenes: Vec<ScenePlan>,
+    technique: &'a dyn DrawViews,
+    /// In the order of recording.
+    pub passes: Vec<Pass>,
+    /// Whether a canvas gives both eyes all the colours of an anaglyph. See [`Shot::shown_as`].
+    pub keeps_an_anaglyph: bool,
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(state: &'a mut RenderState, technique: Technique) -> Self {
-        let inner_technique = if technique.is_msvr() { Technique::TwoPass } else { technique };
-        Self { state, inner_technique, inner_scenes: Vec::new() }
+    pub fn new(state: &'a mut RenderState, technique: &'a dyn DrawViews) -> Self {
+        Self { state, technique, passes: vec![Pass::Upload], keeps_an_anaglyph: false }
     }
 
-    /// Plans a scene, after any that its canvases show.
+    /// Adds the passes that draw a scene to `target`, after those whose pictures it samples.
     pub fn scene(
         &mut self,
-        name: &'static CStr,
+        role: Role,
         shot: &Shot,
-        target: Arc<EyeTarget>,
-    ) -> Result<ScenePlan> {
-        let viewpoint = shot.viewpoint(target.color.desc.size, target.engine.convention)?;
-        let mut framebuffers = Framebuffers::new(self.state, shot, &target)?;
-        let mut canvases = self.place_canvases(&viewpoint, shot.time)?;
-        let surrounds = &Surround::take_from(&mut canvases, &viewpoint, shot.views.is_none());
+        viewpoint: &Viewpoint,
+        target: &Target,
+    ) -> Result<()> {
+        let mut canvases = self.place_canvases(shot, viewpoint)?;
+        let surrounds = Surround::take_from(&mut canvases, viewpoint);
         let shapes = self.state.resources.shapes.clone();
-        let meshes = place(&viewpoint, &canvases, &shapes, shot.time);
+        let meshes = place(viewpoint, &canvases, &shapes, shot.time);
 
-        let RenderState { backend, resources, passes, .. } = &mut *self.state;
+        let RenderState { backend, resources, shadow_maps, .. } = &mut *self.state;
         let shadow = (!meshes.is_empty())
-            .then(|| ShadowPass::new(backend, resources, &mut passes.shadow, &viewpoint, &meshes))
+            .then(|| ShadowPass::new(backend, resources, shadow_maps, viewpoint, &meshes))
             .transpose()?;
+        let shadows = shadow.as_ref().map(ShadowPass::shadows).unwrap_or_default();
+        self.passes.extend(shadow.map(Pass::Shadow));
 
-        let (mut mirrors, mut reflections) = (Vec::new(), Vec::new());
-        for mirror in shot.scene.mirrors.iter().take(Mirror::MAX_COUNT) {
-            let reflection =
-                self.reflection(shot, &viewpoint, (&canvases, surrounds), &shadow, mirror)?;
-            mirrors.extend(reflection.is_some().then_some(*mirror));
-            reflections.extend(reflection);
-        }
-
-        let RenderState { backend, resources, .. } = &mut *self.state;
-        let (pass_info, desc) = (framebuffers.first().pass, framebuffers.first().desc);
-        let builder = &mut DrawBuilder::new(backend, resources, &viewpoint, pass_info);
-        let glass = |(mirror, reflection): (_, &StereoPass)| {
-            mirror::draw(builder, mirror, reflection.target.texture())
-        };
-        let glass: Vec<Draw> =
-            mirrors.iter().zip(&reflections).map(glass).collect::<Result<_>>()?;
-        let mut uniforms = view_uniforms(&viewpoint, &shadow);
-        let over_engine = target.engine.load;
-        let canvases = match &mut framebuffers {
-            Framebuffers::Msvr(msvr) => msvr.plan_canvases(builder, &canvases, &mut uniforms)?,
-            _ => CanvasDraws::new(builder, &canvases, &meshes, over_engine)?,
-        };
-        let Shot { inspect, overlay, hidden_area, .. } = *shot;
         let contents = Contents {
             meshes: &meshes,
-            canvases,
-            surrounds,
-            mirrors: glass,
-            inspect,
-            overlay,
-            hidden_area,
-            over_engine,
+            canvases: &canvases,
+            surrounds: &surrounds,
+            has_sky: true,
+            ..Contents::default()
         };
-        let pass = EyePass {
-            name,
-            view: builder.uniforms(&uniforms),
-            shadow_map: shadow.as_ref().map(ShadowPass::texture),
-            ..EyePass::new(builder, &desc, contents)?
+        let job = EyeJob { contents, shadows, ..EyeJob::new(self.state, role, viewpoint, target) };
+        let mut mirrors = Vec::new();
+        for mirror in shot.scene.mirrors.iter().take(Mirror::MAX_COUNT) {
+            if let Some(reflection) = self.reflection(&job, mirror, shot.time)? {
+                mirrors.push((*mirror, reflection));
+            }
+        }
+
+        let contents = Contents {
+            mirrors: &mirrors,
+            has_sky: !target.load,
+            // Not in reflections: a mirrored eye may stand deep in the mist, where no real one does.
+            has_mist: shot.scene.mist.is_some(),
+            inspect: shot.inspect,
+            overlay: shot.overlay,
+            hidden_area: shot.hidden_area,
+            over_engine: target.load,
+            ..contents
         };
-        let eyes = StereoPass { pass, framebuffers, target };
-        Ok(ScenePlan { shadow, reflections, eyes, views: viewpoint.views, mirrors })
+        self.draw(&EyeJob { contents, ..job })
     }
 
+    fn draw(&mut self, job: &EyeJob) -> Result<()> {
+        self.passes.extend(self.technique.passes(self.state, job)?);
+        Ok(())
+    }
+
+    /// Gives each canvas its picture, and so its size.
     fn place_canvases<'s>(
         &mut self,
+        shot: &Shot,
         viewpoint: &Viewpoint<'s>,
-        time: f64,
     ) -> Result<Vec<PlacedCanvas<'s>>> {
         let (scene, mut sources) = (viewpoint.scene, HashMap::<&str, VideoBinding>::new());
         let mut placed = Vec::new();
@@ -120,12 +129,16 @@ impl<'a> Planner<'a> {
                 (None, Some(Source::Scene(source))) => {
                     let mut showing = scene.canvases.iter().filter(|other| other.source == name);
                     let with_depth = showing.any(|other| other.occlusion == Occlusion::Depth);
-                    self.inner_scene(source, time, with_depth)?
+                    self.inner_scene(shot, source, with_depth)?
                 }
-                (None, _) => self.state.resources.videos.binding(&mut self.state.backend, name)?,
+                (None, _) => {
+                    let RenderState { backend, resources, .. } = &mut *self.state;
+                    resources.videos.binding(backend, name, shot.unmixed_glasses())?
+                }
             };
             sources.insert(name, video);
-            let placement = canvas.placement(scene, viewpoint.aspect(), video.aspect);
+            self.keeps_an_anaglyph |= video.is_whole_anaglyph;
+            let placement = canvas.placement(scene, viewpoint.aspect, video.aspect);
             placed.push(PlacedCanvas { canvas, video, placement });
         }
         Ok(placed)
@@ -134,77 +147,64 @@ impl<'a> Planner<'a> {
     /// Draws a scene into two layers, which a canvas then shows as it would a video's.
     fn inner_scene(
         &mut self,
+        outer: &Shot,
         source: &SceneSource,
-        time: f64,
         with_depth: bool,
     ) -> Result<VideoBinding> {
-        let (name, desc) = ("a scene on a canvas", eye_image(source.size).mipmapped());
-        let mut shot = Shot::new(&source.scene).at(time).technique(self.inner_technique);
-        let target = if with_depth {
-            // Instanced stereo may draw to a double-wide image, whose depth would stay there.
-            if shot.technique == Technique::Instanced {
-                shot.technique = Technique::TwoPass;
-            }
-            self.state.passes.eye.take_with_depth(&mut self.state.backend, name, desc)?
-        } else {
-            self.target(name, desc)?
-        };
+        let shot = outer.of_inner_scene(&source.scene);
+        let image = eye_image(source.size, 2).mipmapped();
+        let target = self.target("a scene on a canvas", image, with_depth)?;
+        let viewpoint = shot.viewpoint(source.size, target.convention)?;
+        self.scene(Role::SceneOnCanvas, &shot, &viewpoint, &target)?;
+
         let mut video = VideoBinding::of_render_target(source.size, target.texture());
-        let plan = self.scene(c"scene on a canvas", &shot, target)?;
         if with_depth {
             // Both reversed depth and parallax are straight lines in one over the distance.
-            let (left, right) = (plan.views.eye(Eye::Left), plan.views.eye(Eye::Right));
+            let [left, right] = viewpoint.outermost();
             let parallax = |depth| right.project(left.unproject(Vec2::splat(0.5), depth)).x - 0.5;
             let scale = (parallax(0.02) - parallax(0.002)) / 0.018;
             video.depth_to_parallax = Some(Vec2::new(scale, parallax(0.002) - 0.002 * scale));
             video.has_depth = true;
         }
-        self.inner_scenes.push(plan);
+        self.passes.push(Pass::MakeSampled(target));
         Ok(video)
     }
 
-    /// `None` if neither eye sees the mirror's face.
+    /// Draws what `viewer` sees in a mirror, with as many views, because a reflection has depth of
+    /// its own. Returns its texture, or `None` if the mirror's face is out of sight.
     fn reflection(
         &mut self,
-        shot: &Shot,
-        viewer: &Viewpoint,
-        (canvases, surrounds): (&[PlacedCanvas], &[Surround]),
-        shadow: &Option<ShadowPass>,
+        viewer: &EyeJob,
         mirror: &Mirror,
-    ) -> Result<Option<StereoPass>> {
-        // Made even when out of sight, so that turning to face the mirror allocates nothing.
-        let target = self.target("a reflection", eye_image(viewer.size))?;
-        let inner = shot.technique(self.inner_technique);
-        let framebuffers = Framebuffers::new(self.state, &inner, &target)?;
-        let Some(area) = mirror::visible_area(mirror, viewer) else { return Ok(None) };
+        time: f64,
+    ) -> Result<Option<vk::DescriptorSet>> {
+        // Taken even when out of sight, so that turning to face the mirror allocates no picture.
+        let image = eye_image(viewer.viewpoint.size, viewer.viewpoint.count());
+        let target = self.target("a reflection", image, false)?;
+        let Some(area) = mirror::visible_area(mirror, viewer.viewpoint) else { return Ok(None) };
 
-        let RenderState { backend, resources, .. } = &mut *self.state;
-        let (viewpoint, shapes) = (viewer.reflected_in(mirror), resources.shapes.clone());
-        let meshes = &place(&viewpoint, canvases, &shapes, shot.time);
-        let first = framebuffers.first();
-        let builder = &mut DrawBuilder::new(backend, resources, &viewpoint, first.pass);
-        let canvases = CanvasDraws::new(builder, canvases, meshes, false)?;
-        let pass = EyePass {
-            name: c"reflection",
-            view: builder.uniforms(&view_uniforms(&viewpoint, shadow)),
-            shadow_map: shadow.as_ref().map(ShadowPass::texture),
-            scissor: Some(framebuffers.scissor(area)),
-            ..EyePass::new(
-                builder,
-                &first.desc,
-                Contents { meshes, canvases, surrounds, ..Default::default() },
-            )?
-        };
-        Ok(Some(StereoPass { pass, framebuffers, target }))
+        let viewpoint = viewer.viewpoint.reflected_in(mirror);
+        let shapes = self.state.resources.shapes.clone();
+        let meshes = place(&viewpoint, viewer.contents.canvases, &shapes, time);
+        self.draw(&EyeJob {
+            contents: Contents { meshes: &meshes, ..viewer.contents },
+            shadows: viewer.shadows,
+            scissor: Some(area),
+            ..EyeJob::new(self.state, Role::Reflection(*mirror), &viewpoint, &target)
+        })?;
+        let texture = target.texture();
+        self.passes.push(Pass::MakeSampled(target));
+        Ok(Some(texture))
     }
 
-    fn target(&mut self, name: &str, mut desc: ImageDesc) -> Result<Arc<EyeTarget>> {
-        desc.usage |= Framebuffers::usage(&self.state.backend, self.inner_technique);
-        self.state.passes.eye.take(&mut self.state.backend, name, desc, SampleStorage::Transient)
+    pub fn target(
+        &mut self,
+        name: &str,
+        image: ImageDesc,
+        with_depth: bool,
+    ) -> Result<Arc<Target>> {
+        let RenderState { backend, targets, .. } = &mut *self.state;
+        let usage = image.usage | self.technique.usage(backend);
+        targets.take(backend, name, ImageDesc { usage, ..image }, with_depth)
     }
-}
-
-fn view_uniforms(viewpoint: &Viewpoint, shadow: &Option<ShadowPass>) -> ViewUniforms {
-    let projection = shadow.as_ref().map(|pass| pass.projection);
-    ViewUniforms::new(viewpoint, &projection.unwrap_or_default())
 }

@@ -3,39 +3,13 @@
 use glam::{UVec2, Vec2};
 
 use super::backend::DepthConvention;
+use super::baseline::technique::Technique;
+use super::composite::Output;
 use super::draws::{Inspect, OverlayMesh};
-use super::view::{CullingMargin, Viewpoint, convert_depth};
+use super::views::{CullingMargin, Viewpoint, convert_depth};
 use crate::gpu::{Error, Result};
 use crate::scene::Scene;
-use crate::stereo::StereoViews;
-
-named_enum! {
-    /// How the two eyes get drawn. All share the same shaders, culling and draws.
-    #[doc(alias("single-pass stereo", "multi-pass"))]
-    pub enum Technique {
-        /// One render pass draws both.
-        #[default]
-        Multiview = "multiview",
-        /// One render pass an eye.
-        TwoPass = "two-pass",
-        /// Multi-pass Stereoscopic Video Rendering, by Schild, Seele and Masuch. Every canvas
-        /// counts as flat.
-        Msvr = "msvr",
-        /// The same without its parallax correction, which leaves a black border beside a canvas.
-        MsvrUncorrected = "msvr-uncorrected",
-        /// One render pass draws every instance twice, and the vertex shader picks the eye. It
-        /// needs a device that was not borrowed, and has no place for an engine's own draws.
-        #[doc(alias("single-pass instanced", "double-wide"))]
-        Instanced = "instanced",
-    }
-}
-
-impl Technique {
-    /// Whether it is the paper's method, with or without its correction.
-    pub fn is_msvr(self) -> bool {
-        matches!(self, Self::Msvr | Self::MsvrUncorrected)
-    }
-}
+use crate::stereo::{Anaglyph, Eye, Glasses, Mode, StereoViews};
 
 /// A scene at one moment, and how to draw it.
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +24,7 @@ pub struct Shot<'a> {
     pub(super) hidden_area: [&'a [Vec2]; 2],
     pub(super) margin: CullingMargin,
     pub(super) is_head_tracked: bool,
+    pub(super) output: Option<Output>,
 }
 
 impl<'a> Shot<'a> {
@@ -65,6 +40,7 @@ impl<'a> Shot<'a> {
             hidden_area: [&[]; 2],
             margin: CullingMargin::default(),
             is_head_tracked: false,
+            output: None,
         }
     }
 
@@ -126,12 +102,30 @@ impl<'a> Shot<'a> {
         }
     }
 
-    /// `convention` is that of the views that were given, if any were.
-    pub(super) fn viewpoint(
-        &self,
-        size: UVec2,
-        convention: DepthConvention,
-    ) -> Result<Viewpoint<'a>> {
+    /// Says what the eyes will be composited to, and that nothing else will look at them. A video
+    /// that is already an anaglyph for those glasses then keeps its colours, where it would be split
+    /// into two grey eyes. A [`Renderer`](super::Renderer) says this of every shot.
+    #[must_use]
+    pub fn shown_as(self, output: &Output) -> Self {
+        Self { output: Some(*output), ..self }
+    }
+
+    /// The glasses for which a video that is already an anaglyph can be shown as it is.
+    pub(super) fn unmixed_glasses(&self) -> Option<Glasses> {
+        let output = self.output?;
+        let keeps_color = matches!(output.anaglyph, Anaglyph::Dubois | Anaglyph::Color);
+        (output.mode == Mode::Anaglyph && keeps_color && !output.swap_eyes)
+            .then_some(output.glasses)
+    }
+
+    /// The shot of a scene that one of this shot's canvases shows.
+    pub(super) fn of_inner_scene<'s>(&self, scene: &'s Scene) -> Shot<'s> {
+        let output = self.output.filter(|_| self.unmixed_glasses().is_some());
+        Shot { output, ..Shot::new(scene).at(self.time) }
+    }
+
+    /// Whether its numbers make sense.
+    pub(super) fn check(&self) -> Result<()> {
         let Scene { camera, rig, screen_width, .. } = self.scene;
         let positive = |value: f32| value > 0.0 && value.is_finite();
         let checks = [
@@ -151,15 +145,33 @@ impl<'a> Shot<'a> {
             (screen_width.is_none_or(positive), "the screen's width must be more than 0"),
             (self.time.is_finite(), "the time must be a finite number"),
         ];
-        if let Some((_, rule)) = checks.iter().find(|(holds, _)| !holds) {
-            return Err(Error::Invalid((*rule).into()));
+        match checks.iter().find(|(holds, _)| !holds) {
+            Some((_, rule)) => Err(Error::Invalid((*rule).into())),
+            None => Ok(()),
         }
+    }
+
+    /// `convention` is that of the views that were given, if any were.
+    pub(super) fn viewpoint(
+        &self,
+        size: UVec2,
+        convention: DepthConvention,
+    ) -> Result<Viewpoint<'a>> {
+        self.check()?;
         let aspect = size.x as f32 / size.y as f32;
-        let views = match self.views {
-            Some(views) => convert_depth(views, convention),
-            None => self.scene.effective_rig(aspect).views(camera, aspect),
+        let pair = match self.views {
+            Some(views) => {
+                let [left, right] = Eye::BOTH.map(|eye| convert_depth(views.eye(eye), convention));
+                StereoViews::new(left, right)
+            }
+            None => self.scene.effective_rig(aspect).views(&self.scene.camera, aspect),
         };
-        let viewpoint = Viewpoint::new(self.scene, views, size, self.margin);
-        Ok(Viewpoint { is_head_tracked: self.is_head_tracked, ..viewpoint })
+        Ok(Viewpoint {
+            aspect: if self.is_head_tracked { 16.0 / 9.0 } else { aspect },
+            margin: self.margin,
+            has_own_rig: self.views.is_none(),
+            is_head_tracked: self.is_head_tracked,
+            ..Viewpoint::of_pair(self.scene, &pair, size)
+        })
     }
 }

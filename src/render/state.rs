@@ -1,46 +1,39 @@
 //! All that lasts from frame to frame.
 
-use super::Settings;
-use super::backend::{Backend, Workaround};
-use super::passes::Passes;
+use super::backend::Backend;
+use super::composite::CompositePasses;
+use super::draws::{DrawCanvases, occlusion};
 use super::resources::Resources;
-use super::tools::{DriverFaults, MultiviewSupport};
-use crate::gpu::{Gpu, Result};
+use super::shadow::ShadowMaps;
+use super::targets::Targets;
+use crate::gpu::Result;
 
 pub struct RenderState {
     pub backend: Backend,
     pub resources: Resources,
-    pub passes: Passes,
-    pub faults: DriverFaults,
-    /// Whether multiview is to be drawn as two passes.
-    pub falls_back: bool,
+    pub targets: Targets,
+    pub shadow_maps: ShadowMaps,
+    pub composite_passes: CompositePasses,
+    pub draw_canvases: DrawCanvases,
 }
 
 impl RenderState {
-    pub fn new(gpu: &Gpu, settings: &Settings) -> Result<Self> {
-        let mut backend = Backend::new(&gpu.device, settings.profile(gpu)?)?;
-        if let Some(folder) = &settings.cache_folder {
-            backend.pipelines.cache_in(folder)?;
-        }
-        let faults = DriverFaults::probe(&gpu.device, backend.quality.samples)?;
-        let when = settings.clip_workaround;
-        if when == Workaround::Always || faults.multiview == MultiviewSupport::NeedsWorkaround {
-            backend.clip_workaround = when;
-        }
-        let falls_back = when != Workaround::Never && faults.multiview == MultiviewSupport::Broken;
-        if falls_back {
-            let name = &gpu.info().name;
-            log::warn!("{name} draws multiview wrongly, so each eye gets a pass of its own");
-        }
-        let (resources, passes) = (Resources::default(), Passes::new(&gpu.device)?);
-        Ok(Self { backend, resources, passes, faults, falls_back })
+    pub fn new(backend: Backend) -> Result<Self> {
+        Ok(Self {
+            shadow_maps: ShadowMaps::new(&backend.device)?,
+            backend,
+            resources: Resources::default(),
+            targets: Targets::default(),
+            composite_passes: CompositePasses::default(),
+            draw_canvases: occlusion::draws,
+        })
     }
 
     pub fn begin_frame(&mut self) {
         let deletion_queue = &mut self.backend.deletion_queue;
         self.resources.release_unused(deletion_queue);
-        self.passes.eye.begin_frame(deletion_queue);
-        self.passes.shadow.begin_frame(deletion_queue);
+        self.targets.begin_frame(deletion_queue);
+        self.shadow_maps.begin_frame(deletion_queue);
         self.backend.arena.clear();
     }
 }

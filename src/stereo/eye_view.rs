@@ -57,7 +57,7 @@ impl EyeView {
 
     /// This eye as seen in a mirror, with its near plane moved onto the mirror so that nothing
     /// behind the glass is drawn.
-    pub(super) fn mirrored(&self, plane: Vec4) -> Self {
+    pub(crate) fn mirrored(&self, plane: Vec4) -> Self {
         let normal = plane.xyz().extend(0.0);
         let [x, y, z, w] =
             [Vec4::X, Vec4::Y, Vec4::Z, Vec4::W].map(|axis| axis - 2.0 * plane.dot(axis) * normal);

@@ -9,12 +9,11 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use ash::vk::{self, ImageUsageFlags as ImageUsage};
 use glam::{UVec2, Vec2, Vec3, Vec3Swizzles};
-use gpu_allocator::MemoryLocation;
 
 use super::error::Result;
 use super::pose::{self, EyePose};
 use crate::frame::{Picture, Plane, Planes, StereoFrame};
-use crate::gpu::{self, Buffer, Commands, Device, Image, ImageDesc, ImageRef, Submission, Usage};
+use crate::gpu::{self, Commands, Device, Image, ImageDesc, ImageRef, Readback, Submission, Usage};
 
 /// Both eyes of one frame, cut to suit a flat screen. Send it to another thread, and read it there.
 #[doc(alias = "mirror", alias = "spectator")]
@@ -32,7 +31,7 @@ impl Capture {
     pub fn frame(&mut self) -> Result<StereoFrame<'_>> {
         let copy = self.copy.as_mut().expect("only `drop` takes it");
         copy.submission.wait()?;
-        let (size, bytes) = (copy.image.desc.size, &*copy.buffer.bytes());
+        let (size, bytes) = (copy.image.desc.size, copy.buffer.bytes());
         let (left, right) = bytes.split_at(bytes.len() / 2);
         let eye = |rgba| {
             Picture::new(Planes::Rgba(Plane::new(rgba, size.x, size.y, 4 * size.x as usize)), 8)
@@ -68,7 +67,7 @@ pub(super) struct EyeCopy {
     /// First, because dropping it waits for the GPU.
     submission: Submission,
     image: Image,
-    buffer: Buffer,
+    buffer: Readback,
     framing: Framing,
 }
 
@@ -78,12 +77,10 @@ impl EyeCopy {
             ("the spectator's eyes", ImageUsage::TRANSFER_SRC | ImageUsage::TRANSFER_DST);
         let desc =
             ImageDesc { layers: 2, ..ImageDesc::new(size, vk::Format::R8G8B8A8_SRGB, usage) };
-        let (len, usage) =
-            (8 * size.x as usize * size.y as usize, vk::BufferUsageFlags::TRANSFER_DST);
         Ok(Self {
             submission: Submission::new(device, name)?,
             image: Image::new(device, name, desc)?,
-            buffer: Buffer::new(device, name, len, usage, MemoryLocation::GpuToCpu)?,
+            buffer: Readback::new(device, &desc)?,
             framing,
         })
     }
@@ -125,22 +122,7 @@ impl EyeCopy {
 
     /// The slow copy across the bus, which is queued behind the headset's frame.
     pub(super) fn submit_read_back(&mut self) -> gpu::Result<()> {
-        let Self { submission, image, buffer, .. } = self;
-        submission.submit(None, |commands| {
-            commands.transition(&[**image], Usage::COPY_TARGET, Usage::COPY_SOURCE);
-            let (layout, region) = (Usage::COPY_SOURCE.layout, [image.buffer_copy(0, 0)]);
-            // SAFETY: the buffer was sized for this image, which is now in this layout.
-            unsafe {
-                (commands.device).cmd_copy_image_to_buffer(
-                    commands.raw,
-                    image.raw,
-                    layout,
-                    buffer.raw(),
-                    &region,
-                )
-            };
-            commands.after_buffer_copies(vk::PipelineStageFlags::HOST, vk::AccessFlags::HOST_READ);
-        })
+        self.submission.submit(None, self.buffer.copier(*self.image, Usage::COPY_TARGET))
     }
 }
 

@@ -16,8 +16,8 @@ use super::validation::Validation;
 use super::vulkan;
 use crate::calibration::UploadTarget;
 use crate::frame::{DepthFrame, StereoFrame};
-use crate::gpu::{self, DeviceInfo, Gpu, GpuOptions, Submission};
-use crate::render::{FRAMES_IN_FLIGHT, FrameStats, Recorder, Settings, Shot};
+use crate::gpu::{self, DeviceInfo, Gpu, GpuOptions};
+use crate::render::{FrameStats, FramesInFlight, Settings, Shot};
 use crate::stereo::Camera;
 
 /// How long a runtime gets to fade out and end the session, once asked.
@@ -33,11 +33,10 @@ const LATE_METRES: f32 = 0.05;
 /// Poses are in *tracking space*: the viewer's room, in metres, with +Y up.
 #[doc(alias = "openxr", alias = "vr", alias = "hmd")]
 pub struct Headset {
-    /// First, because dropping them waits for the GPU. The rest go from child to parent.
-    submissions: Vec<Submission>,
+    /// First, because dropping it waits for the GPU. The rest go from child to parent.
+    frames: FramesInFlight,
     capture: Option<Capture>,
     copies: CopyPool,
-    recorder: Recorder,
     eyes: Eyes,
     session: Session,
     gpu: Gpu,
@@ -59,19 +58,17 @@ impl Headset {
     pub fn open(options: &GpuOptions, settings: &Settings) -> Result<Self> {
         let runtime = Runtime::connect(options.validate)?;
         let gpu = vulkan::open_gpu(&runtime, options)?;
-        let recorder = Recorder::new(&gpu, settings)?;
+        let frames = FramesInFlight::new(&gpu, settings)?;
         let session = Session::new(&runtime, &gpu.device)?;
         let eyes = Eyes::new(&session, runtime.eye_size()?)?;
-        let submission = |slot| Submission::new(&gpu.device, &format!("headset frame slot {slot}"));
         Ok(Self {
-            submissions: (0..FRAMES_IN_FLIGHT).map(submission).collect::<gpu::Result<_>>()?,
             copies: CopyPool::new(),
             capture: None,
             wanted_capture: None,
             has_pipelines: false,
             sources: HashSet::new(),
             failed: false,
-            recorder,
+            frames,
             eyes,
             session,
             gpu,
@@ -94,25 +91,25 @@ impl Headset {
         self.eyes.size()
     }
 
-    /// See [`Recorder::stats`].
+    /// See [`Recorder::stats`](crate::render::Recorder::stats).
     pub fn stats(&self) -> Option<&FrameStats> {
-        self.recorder.stats()
+        self.frames.recorder.stats()
     }
 
-    /// See [`Recorder::watch_shaders`].
+    /// See [`Recorder::watch_shaders`](crate::render::Recorder::watch_shaders).
     ///
     /// # Safety
     /// As for that.
     #[cfg(feature = "hot-reload")]
     pub unsafe fn watch_shaders(&mut self, folder: impl Into<std::path::PathBuf>) {
         // SAFETY: the caller makes the same promise.
-        unsafe { self.recorder.watch_shaders(folder) }
+        unsafe { self.frames.recorder.watch_shaders(folder) }
     }
 
-    /// See [`Recorder::shader_error`].
+    /// See [`Recorder::shader_error`](crate::render::Recorder::shader_error).
     #[cfg(feature = "hot-reload")]
     pub fn shader_error(&self) -> Option<&str> {
-        self.recorder.shader_error()
+        self.frames.recorder.shader_error()
     }
 
     /// Waits until the runtime wants the next frame, or for a moment if it wants none. Returns
@@ -169,16 +166,15 @@ impl Headset {
             .culling_margin(LATE_RADIANS, LATE_METRES);
 
         self.failed = true;
-        let Self { recorder, session, submissions, has_pipelines, .. } = self;
-        let (target, color) = self.eyes.acquire(&device, recorder)?;
-        submissions.rotate_left(1);
-        let drawn = submissions[0].submit(None, |commands| -> Result<[EyePose; 2]> {
+        let Self { frames, session, has_pipelines, .. } = self;
+        let (target, color) = self.eyes.acquire(&device, &mut frames.recorder)?;
+        let drawn = frames.submit(None, |recorder, commands| -> Result<[EyePose; 2]> {
             if !std::mem::replace(has_pipelines, true) {
                 // SAFETY: the target is this recorder's, and its swapchains are alive.
                 unsafe { recorder.build_pipelines(&shot, target, None) }?;
             }
             // SAFETY: `submit` has waited for this slot's last frame, and submits this one to the
-            // device's one queue. The submissions are dropped before the recorder and the images.
+            // device's one queue. The frames in flight are dropped before the images.
             unsafe { recorder.record_eyes(commands.raw, &shot, target) }?;
             copy.iter().for_each(|copy| copy.record_blit(commands, color, poses));
 
@@ -220,7 +216,7 @@ impl Headset {
             let asked = Instant::now();
             while self.wait_frame()?.is_some() && asked.elapsed() < EXIT_PATIENCE {}
         }
-        drop((self.submissions, self.capture, self.copies, self.recorder, self.eyes, self.session));
+        drop((self.frames, self.capture, self.copies, self.eyes, self.session));
         self.runtime.validation.as_ref().map_or(Ok(()), Validation::check)?;
         Ok(self.gpu.close()?)
     }
@@ -229,16 +225,16 @@ impl Headset {
 impl UploadTarget for Headset {
     fn upload(&mut self, source: &str, frame: &StereoFrame) -> gpu::Result<()> {
         self.has_pipelines &= !self.sources.insert(source.into());
-        self.recorder.upload(source, frame)
+        self.frames.recorder.upload(source, frame)
     }
 
     fn upload_depth(&mut self, source: &str, depth: Option<&DepthFrame>) -> gpu::Result<()> {
-        self.recorder.upload_depth(source, depth)
+        self.frames.recorder.upload_depth(source, depth)
     }
 
     fn forget(&mut self, source: &str) {
         self.sources.remove(source);
-        self.recorder.forget(source);
+        self.frames.recorder.forget(source);
     }
 }
 

@@ -1,5 +1,5 @@
-//! Nothing that a vertex shader writes may depend on the view, but for `gl_Position`. Mesa's Intel
-//! and Adreno drivers run it once for both views only if that holds.
+//! Nothing that a mesh's vertex shader writes may depend on the view, but for `gl_Position`. Mesa's
+//! Intel and Adreno drivers run it once for all views only if that holds.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
@@ -47,11 +47,8 @@ fn view_dependent_outputs(source: &Path) -> BTreeSet<u32> {
 
 #[test]
 fn only_the_position_depends_on_the_view() {
-    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders")).unwrap();
-    let paths = files.map(|file| file.unwrap().path());
-    let shaders: Vec<_> = paths.filter(|path| path.extension() == Some("vert".as_ref())).collect();
-    assert!(shaders.iter().any(|path| path.ends_with("mesh.vert")));
-    for path in shaders {
+    for name in ["mesh", "mesh_deformed", "shadow", "shadow_deformed"] {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("shaders/{name}.vert"));
         assert_eq!(view_dependent_outputs(&path), BTreeSet::new(), "in {path:?}");
     }
 }

@@ -8,16 +8,16 @@ use bytemuck::Pod;
 use glam::Vec4;
 use gpu_allocator::MemoryLocation;
 
-use super::{FRAMES_IN_FLIGHT, Instance};
-use crate::gpu::{Buffer, Descriptor, DescriptorLayout, DescriptorSet, Device, Error, Result};
+use super::{FRAMES_IN_FLIGHT, Instance, Layouts};
+use crate::gpu::{Buffer, Descriptor, DescriptorSet, Device, Error, Result};
 
 /// How much of the buffer a uniform binding sees from its offset.
-const UNIFORM_WINDOW: usize = 1024;
+pub const UNIFORM_WINDOW: usize = 12 << 10;
 /// Large enough that a panel opening does not grow it.
 const LEAST_BYTES: usize = 1 << 20;
 
 /// Where a frame's data went.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct ArenaBinding {
     pub buffer: vk::Buffer,
     pub set: vk::DescriptorSet,
@@ -29,10 +29,11 @@ pub struct Arena {
     /// How much of the buffer a storage binding can see.
     storage_range: usize,
     buffers: [Option<(DescriptorSet, Buffer)>; FRAMES_IN_FLIGHT],
+    device: Arc<Device>,
 }
 
 impl Arena {
-    pub fn new(device: &Device) -> Self {
+    pub fn new(device: &Arc<Device>) -> Self {
         let uniform_alignment =
             device.physical.properties.limits.min_uniform_buffer_offset_alignment;
         Self {
@@ -40,6 +41,7 @@ impl Arena {
             uniform_alignment: uniform_alignment as usize,
             storage_range: device.physical.properties.limits.max_storage_buffer_range as usize,
             buffers: Default::default(),
+            device: device.clone(),
         }
     }
 
@@ -54,15 +56,16 @@ impl Arena {
     }
 
     /// Returns the instances' indices, counted from the start of the buffer. Each is written
-    /// `COPIES` times, and the first index is a multiple of that.
+    /// `copies` times, and the first index is a multiple of that.
     #[inline(always)]
-    pub fn push_instances<const COPIES: usize>(
+    pub fn push_instances(
         &mut self,
         instances: impl Iterator<Item = Instance>,
+        copies: usize,
     ) -> Range<u32> {
-        let first = self.push(&[], COPIES * size_of::<Instance>());
+        let first = self.push(&[], copies * size_of::<Instance>());
         for instance in instances {
-            self.bytes.extend_from_slice(bytemuck::cast_slice(&[instance; COPIES]));
+            (0..copies).for_each(|_| self.bytes.extend_from_slice(bytemuck::bytes_of(&instance)));
         }
         (first / size_of::<Instance>()) as u32..(self.bytes.len() / size_of::<Instance>()) as u32
     }
@@ -90,12 +93,7 @@ impl Arena {
     }
 
     /// Copies everything to the buffer of a frame slot that the GPU has finished with.
-    pub fn flush(
-        &mut self,
-        device: &Arc<Device>,
-        layout: &DescriptorLayout,
-        slot: usize,
-    ) -> Result<ArenaBinding> {
+    pub fn flush(&mut self, layouts: &Layouts, slot: usize) -> Result<ArenaBinding> {
         let needed = self.bytes.len() + UNIFORM_WINDOW;
         let (set, buffer) = match &mut self.buffers[slot] {
             Some(found) if found.1.len() >= needed => found,
@@ -106,10 +104,10 @@ impl Arena {
                     | Usage::STORAGE_BUFFER;
                 let len = needed.next_power_of_two().max(LEAST_BYTES);
                 let buffer =
-                    Buffer::new(device, "frame data", len, usage, MemoryLocation::CpuToGpu)?;
+                    Buffer::new(&self.device, "frame data", len, usage, MemoryLocation::CpuToGpu)?;
                 let uniforms = Descriptor::Uniforms(buffer.raw(), UNIFORM_WINDOW);
                 let poses = Descriptor::Storage(buffer.raw(), 0, len.min(self.storage_range));
-                let set = layout.set("frame data", &[uniforms, uniforms, poses])?;
+                let set = layouts.uniforms.set("frame data", &[uniforms, uniforms, poses])?;
                 entry.insert((set, buffer))
             }
         };
@@ -118,10 +116,10 @@ impl Arena {
     }
 
     /// Replaces uniforms that have been flushed to `slot`, which the GPU must not have begun on.
-    pub fn overwrite(&mut self, slot: usize, offset: u32, uniforms: &impl Pod) {
+    pub fn overwrite(&mut self, slot: usize, offset: usize, uniforms: &impl Pod) {
         if let Some((_, buffer)) = &mut self.buffers[slot] {
             let bytes = bytemuck::bytes_of(uniforms);
-            buffer.bytes()[offset as usize..][..bytes.len()].copy_from_slice(bytes);
+            buffer.bytes()[offset..][..bytes.len()].copy_from_slice(bytes);
         }
     }
 }

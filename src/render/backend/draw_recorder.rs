@@ -8,7 +8,6 @@ use super::{
     PoseBinding, set,
 };
 use crate::gpu::{Commands, Inheritance, extent};
-use crate::stereo::Eye;
 
 const POSE_OFFSET: u32 = 4;
 const MATERIAL_OFFSET: u32 = 16;
@@ -34,7 +33,7 @@ pub enum DrawPhase {
 /// What all the draws of a subpass share.
 #[derive(Clone, Copy, Default)]
 pub struct SubpassBindings {
-    /// Where its `ViewUniforms` are.
+    /// Where its uniforms are.
     pub view: u32,
     pub size: UVec2,
     /// All that will be looked at, if that is not the whole target.
@@ -48,7 +47,6 @@ pub struct SubpassBindings {
 #[derive(Default)]
 struct Bound {
     subpass: bool,
-    first_eye: Option<Eye>,
     pipeline: vk::Pipeline,
     textures: vk::DescriptorSet,
     uniforms: Option<u32>,
@@ -56,14 +54,20 @@ struct Bound {
     geometry: Option<Geometry>,
 }
 
-pub struct DrawRecorder<'a> {
-    pub commands: &'a Commands<'a>,
-    /// The eye that view 0 stands for. Under multiview it is always the left.
-    pub first_eye: Eye,
-    /// Records an engine's own draws.
-    pub engine: Option<&'a mut dyn FnMut(DrawPhase, Eye)>,
+/// Records an engine's own draws, in the render pass that starts at the given view.
+pub type EngineDraws<'a> = &'a mut dyn FnMut(DrawPhase, u32);
+
+#[derive(Clone, Copy, Default)]
+pub struct DrawCounts {
     pub draws: u64,
     pub triangles: u64,
+    pub culled: u64,
+}
+
+pub struct DrawRecorder<'a> {
+    pub commands: &'a Commands<'a>,
+    pub counts: DrawCounts,
+    engine: Option<EngineDraws<'a>>,
     layout: vk::PipelineLayout,
     deforming_layout: vk::PipelineLayout,
     arena: ArenaBinding,
@@ -74,21 +78,21 @@ pub struct DrawRecorder<'a> {
 }
 
 impl<'a> DrawRecorder<'a> {
-    pub fn new(commands: &'a Commands<'a>, layouts: &Layouts, arena: ArenaBinding) -> Self {
-        let (first_eye, engine, subpass, bound) =
-            (Eye::Left, None, SubpassBindings::default(), Bound::default());
-        let (layout, deforming_layout) = (*layouts.pipeline, *layouts.deforming_pipeline);
+    pub fn new(
+        commands: &'a Commands<'a>,
+        layouts: &Layouts,
+        arena: ArenaBinding,
+        engine: Option<EngineDraws<'a>>,
+    ) -> Self {
         Self {
             commands,
-            first_eye,
+            counts: DrawCounts::default(),
             engine,
-            draws: 0,
-            triangles: 0,
-            layout,
-            deforming_layout,
+            layout: *layouts.pipeline,
+            deforming_layout: *layouts.deforming_pipeline,
             arena,
-            subpass,
-            bound,
+            subpass: SubpassBindings::default(),
+            bound: Bound::default(),
             in_pieces: None,
         }
     }
@@ -126,7 +130,7 @@ impl<'a> DrawRecorder<'a> {
                 let mut piece =
                     DrawRecorder { commands, engine: None, bound: Bound::default(), ..*self };
                 rest.by_ref().take(DRAWS_IN_A_PIECE).for_each(|next| draw(&mut piece, next));
-                (self.draws, self.triangles) = (piece.draws, piece.triangles);
+                self.counts = piece.counts;
             });
         }
     }
@@ -137,23 +141,39 @@ impl<'a> DrawRecorder<'a> {
         self.issue(draw);
     }
 
-    /// For a pass that records its own draw.
+    /// The one draw of a pass that has push constants of its own.
+    pub fn fullscreen(
+        &mut self,
+        pipeline: vk::Pipeline,
+        size: UVec2,
+        textures: vk::DescriptorSet,
+        constants: &impl bytemuck::Pod,
+    ) {
+        self.commands.set_viewport(extent(size).into(), extent(size).into());
+        self.commands.bind_pipeline(pipeline);
+        self.commands.bind_set(self.layout, set::TEXTURES, textures, &[]);
+        self.commands.push_constants(self.layout, 0, constants);
+        self.issue(&Draw::fullscreen(pipeline, 0..1));
+    }
+
+    /// For such a pass, if it has uniforms too.
     pub fn bind_uniforms(&self, offset: u32) {
         self.commands.bind_set(self.layout, set::UNIFORMS, self.arena.set, &[0, offset]);
     }
 
-    /// Confines the next draws to part of the target.
-    pub fn set_viewport(&mut self, area: vk::Rect2D) {
+    /// Has the next draws show one of the subpass's views in part of the target.
+    pub fn set_view(&mut self, view: u32, area: vk::Rect2D) {
         self.bind_subpass();
         self.commands.set_viewport(area, area);
+        self.commands.push_constants(self.layout, 0, &view);
     }
 
     /// Hands the command buffer to the engine, if it draws in this pass.
-    pub fn let_engine_draw(&mut self, phase: DrawPhase) {
+    pub fn let_engine_draw(&mut self, phase: DrawPhase, first_view: u32) {
         let Some(engine) = &mut self.engine else { return };
         let whole = extent(self.subpass.size).into();
         self.commands.set_viewport(whole, whole);
-        engine(phase, self.first_eye);
+        engine(phase, first_view);
         self.bound = Bound::default();
     }
 
@@ -186,9 +206,6 @@ impl<'a> DrawRecorder<'a> {
 
     fn bind(&mut self, draw: &Draw) {
         let (commands, bound) = (self.commands, &mut self.bound);
-        if let Some(eye) = changed(&mut bound.first_eye, Some(self.first_eye)) {
-            commands.push_constants(self.layout, 0, &(eye.index() as u32));
-        }
         if draw.pipeline != bound.pipeline {
             bound.pipeline = draw.pipeline;
             commands.bind_pipeline(draw.pipeline);
@@ -236,9 +253,10 @@ impl<'a> DrawRecorder<'a> {
                 None => device.cmd_draw(raw, 3, count, 0, first),
             }
         }
-        self.draws += 1;
-        self.triangles += u64::from(draw.geometry.map_or(1, |geometry| geometry.index_count / 3))
-            * u64::from(count);
+        self.counts.draws += 1;
+        self.counts.triangles +=
+            u64::from(draw.geometry.map_or(1, |geometry| geometry.index_count / 3))
+                * u64::from(count);
     }
 }
 

@@ -1,20 +1,10 @@
 //! What every draw is made of: pipelines, shaders, samplers and this frame's buffer.
-//!
-//! Two files here exist only for software drivers, and an engine need not read them:
-//! `clip_workaround.rs`, and `quality.rs` with its `cpu_mipmaps.rs`.
 
 mod arena;
-mod clip_workaround;
-pub mod cpu_mipmaps;
-mod deletion_queue;
 mod draw;
-mod draw_list;
 mod draw_recorder;
-pub mod encoding;
 mod pipelines;
-mod pool;
-mod quality;
-mod samplers;
+mod routing;
 #[cfg(feature = "hot-reload")]
 pub mod shader_variants;
 mod shaders;
@@ -22,18 +12,11 @@ mod vertex_input;
 
 use std::sync::Arc;
 
-pub use arena::{Arena, ArenaBinding};
-pub use clip_workaround::{ClipWorkaround, Workaround};
-pub use deletion_queue::{DeletionQueue, FRAMES_IN_FLIGHT};
-pub use draw::{Draw, Geometry, MaterialConstants, PoseBinding};
-pub use draw_list::DrawList;
-pub use draw_recorder::{DrawPhase, DrawRecorder, SubpassBindings};
-pub use pipelines::{
-    DepthConvention, Instancing, Layouts, PassInfo, PipelineState, Pipelines, set, subpass,
-};
-pub use pool::Pool;
-pub use quality::{Quality, QualityProfile};
-pub use samplers::Samplers;
+pub use arena::{Arena, ArenaBinding, UNIFORM_WINDOW};
+pub use draw::{Draw, DrawList, Geometry, MaterialConstants, PoseBinding};
+pub use draw_recorder::{DrawPhase, DrawRecorder, EngineDraws, SubpassBindings};
+pub use pipelines::{DepthConvention, Layouts, PassInfo, PipelineState, Pipelines, set, subpass};
+pub use routing::Routing;
 #[cfg(feature = "hot-reload")]
 pub use shaders::Shaders;
 pub use shaders::{Shader, constants};
@@ -41,7 +24,10 @@ pub use vertex_input::{
     Input, Instance, NormalMappedVertex, OverlayVertex, affine_rows, std140_mat3,
 };
 
-use crate::gpu::{Device, Result};
+use super::software::clip_workaround::Workaround;
+use super::software::quality::QualityProfile;
+pub use crate::gpu::lifetimes::FRAMES_IN_FLIGHT;
+use crate::gpu::{DeletionQueue, Device, Result, Samplers};
 
 pub struct Backend {
     pub device: Arc<Device>,
@@ -65,10 +51,5 @@ impl Backend {
             arena: Arena::new(device),
             deletion_queue: DeletionQueue::default(),
         })
-    }
-
-    /// Hands the frame's uniforms and instances to a slot that the GPU has finished with.
-    pub fn flush_arena(&mut self, slot: usize) -> Result<ArenaBinding> {
-        self.arena.flush(&self.device, &self.pipelines.layouts.uniforms, slot)
     }
 }

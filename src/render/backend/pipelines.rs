@@ -7,9 +7,9 @@ use ash::vk::{self, CompareOp, DescriptorType};
 use rustc_hash::FxHashMap;
 
 use super::shaders::{Shader, Shaders, Variant, constants};
-use super::{Input, encoding};
+use super::{Input, Routing};
 use crate::gpu::{
-    self, Blend, DescriptorLayout, Device, Owned, PipelineCache, PipelineDesc, Result,
+    self, Blend, DescriptorLayout, Device, Owned, PipelineCache, PipelineDesc, Result, encoding,
 };
 
 /// The descriptor sets' numbers, as the shaders have them.
@@ -77,13 +77,6 @@ pub struct Layouts {
     pub deforming_pipeline: Owned<vk::PipelineLayout>,
 }
 
-/// How the baseline of instanced stereo sends an instance to its eye.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Instancing {
-    Layered,
-    DoubleWide,
-}
-
 /// What a pipeline must know of the render pass that it is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct PassInfo {
@@ -91,8 +84,9 @@ pub struct PassInfo {
     pub raw: vk::RenderPass,
     pub color_format: vk::Format,
     pub samples: u32,
-    pub multiview: bool,
-    pub instancing: Option<Instancing>,
+    pub routing: Routing,
+    /// How many it draws.
+    pub views: u32,
     pub depth: DepthConvention,
 }
 
@@ -103,8 +97,8 @@ impl PassInfo {
             raw,
             color_format,
             samples: 1,
-            multiview: false,
-            instancing: None,
+            routing: Routing::PassPerView,
+            views: 1,
             depth: DepthConvention::Reversed,
         }
     }
@@ -217,11 +211,11 @@ impl Pipelines {
         let features = state.features | pass.features();
         let name = format!("{} {features:#x}", state.fragment.unwrap_or(state.vertex).file_name());
         let is_multisampled = state.subpass != subpass::DEPTH_RESOLVE;
-        let variant = match pass.instancing {
-            Some(Instancing::Layered) => Variant::Layered,
-            Some(Instancing::DoubleWide) => Variant::DoubleWide,
-            None if state.clip_workaround => Variant::ClipWorkaround,
-            None => Variant::Plain,
+        let variant = match pass.routing {
+            Routing::Layered => Variant::Layered,
+            Routing::DoubleWide => Variant::DoubleWide,
+            _ if state.clip_workaround => Variant::ClipWorkaround,
+            _ => Variant::Plain,
         };
         // `shaders/lib/double_wide.glsl` says why even a draw of depth alone needs one.
         let fragment =
@@ -230,7 +224,7 @@ impl Pipelines {
         let desc = PipelineDesc {
             vertex: self.shaders.code(state.vertex, variant),
             fragment: fragment.map(|shader| self.shaders.code(shader, variant)),
-            specialization: features,
+            specialization: [features, pass.views],
             input: state.input.layout(),
             layout: **if state.vertex.deforms() { deforming_pipeline } else { usual },
             pass: pass.raw,
@@ -248,7 +242,7 @@ impl Pipelines {
 
     /// Swaps in new shaders. Pipelines are then built again as they are needed.
     #[cfg(feature = "hot-reload")]
-    pub fn replace_shaders(&mut self, shaders: Shaders, deletion_queue: &mut super::DeletionQueue) {
+    pub fn replace_shaders(&mut self, shaders: Shaders, deletion_queue: &mut gpu::DeletionQueue) {
         self.shaders = shaders;
         deletion_queue.push(std::mem::take(&mut self.built));
     }

@@ -11,9 +11,9 @@ struct Changes {
 }
 
 const RENAME_MAIN: (&str, &str) = ("main", "shader_main");
-const LOCATION: (&str, &str) = ("INSTANCED_EYE_LOCATION", "13");
-const BY_INSTANCE: (&str, &str) = ("EYE", "(gl_InstanceIndex & 1)");
-const BY_INPUT: (&str, &str) = ("EYE", "instanced_eye");
+const LOCATION: (&str, &str) = ("INSTANCED_VIEW_LOCATION", "13");
+const BY_INSTANCE: (&str, &str) = ("VIEW", "int(uint(gl_InstanceIndex) % VIEW_COUNT)");
+const BY_INPUT: (&str, &str) = ("VIEW", "instanced_view");
 const DECLARE_INPUT: (&str, &str) = ("INSTANCED_FRAGMENT", "1");
 
 const NONE: Changes = Changes { macros: &[], appended: None, removed: None };

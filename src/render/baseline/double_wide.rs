@@ -6,8 +6,10 @@ use ash::vk::{self, ImageUsageFlags as ImageUsage};
 use glam::UVec2;
 
 use crate::gpu::{Commands, Error, ImageDesc, ImageRef, Result, Usage, extent};
-use crate::render::backend::{Backend, DepthConvention};
-use crate::render::passes::{EyePassDesc, EyeTarget, EyeTargets, Framebuffer, SampleStorage};
+use crate::render::backend::{DepthConvention, DrawRecorder};
+use crate::render::frame::Pass;
+use crate::render::state::RenderState;
+use crate::render::targets::Target;
 use crate::stereo::Eye;
 
 /// Whatever may last have used an image that is both drawn to and copied.
@@ -22,10 +24,10 @@ pub const DRAWN_OR_COPIED: Usage = Usage {
 };
 
 /// Whether a copy of its colour is all that `output` needs. `technique` names who asks.
-pub fn check(technique: &str, output: &EyeTarget) -> Result<()> {
-    let (ImageDesc { usage, samples, .. }, engine) = (output.color.desc, output.engine);
+pub fn check(technique: &str, output: &Target) -> Result<()> {
+    let ImageDesc { usage, samples, .. } = output.color.desc;
     let is_plain =
-        engine.depth.is_none() && !engine.load && engine.convention == DepthConvention::Reversed;
+        output.depth.is_none() && !output.load && output.convention == DepthConvention::Reversed;
     if !usage.contains(ImageUsage::TRANSFER_DST) || samples > 1 || !is_plain {
         return Err(Error::Unsupported(format!(
             "{technique} needs a colour image that it can copy to, and no depth of an engine's"
@@ -34,42 +36,33 @@ pub fn check(technique: &str, output: &EyeTarget) -> Result<()> {
     Ok(())
 }
 
-/// A target with one layer.
-pub struct FlatTarget {
-    pub framebuffer: Framebuffer,
-    pub images: Arc<EyeTarget>,
+/// A target with one layer, which is `eyes` times as wide as `output`.
+pub fn target(
+    state: &mut RenderState,
+    name: &str,
+    output: &Target,
+    eyes: u32,
+) -> Result<Arc<Target>> {
+    let ImageDesc { size, format, .. } = output.color.desc;
+    let usage = ImageUsage::COLOR_ATTACHMENT | ImageUsage::TRANSFER_SRC | ImageUsage::TRANSFER_DST;
+    let desc = ImageDesc::new(size.with_x(eyes * size.x), format, usage);
+    state.targets.take(&mut state.backend, name, desc, false)
 }
 
-impl FlatTarget {
-    pub fn new(
-        backend: &mut Backend,
-        targets: &mut EyeTargets,
-        name: &str,
-        size: UVec2,
-        format: vk::Format,
-        storage: SampleStorage,
-    ) -> Result<Self> {
-        let usage =
-            ImageUsage::COLOR_ATTACHMENT | ImageUsage::TRANSFER_SRC | ImageUsage::TRANSFER_DST;
-        let images = targets.take(backend, name, ImageDesc::new(size, format, usage), storage)?;
-        let desc = EyePassDesc { multiview: false, ..images.desc };
-        Ok(Self { framebuffer: targets.framebuffer(backend, &images, desc, 0..1)?, images })
-    }
-
-    /// Gives each half to a layer of `eyes`, which ends as a colour attachment.
-    pub fn copy_to_layers(&self, commands: &Commands, eyes: &ImageRef) {
-        let (wide, size) = (self.images.color, eyes.desc.size);
-        commands.section(c"copy to the eyes", || {
-            commands.transition(&[wide], Usage::COLOR_TARGET, Usage::COPY_SOURCE);
-            let stages = DRAWN_OR_COPIED.stages | Usage::SAMPLED.stages;
-            let last_use = Usage { stages, ..DRAWN_OR_COPIED };
-            commands.transition(&[*eyes], last_use.discarded(), Usage::COPY_TARGET);
-            for eye in Eye::BOTH {
-                copy(commands, size, (&wide, left_edge(eye, size)), (eyes, 0, eye.index() as u32));
-            }
-            commands.transition(&[*eyes], Usage::COPY_TARGET, Usage::COLOR_TARGET);
-        });
-    }
+/// Gives each half of `wide` to a layer of `eyes`, which ends as a colour attachment.
+pub fn copy_to_layers(wide: ImageRef, eyes: ImageRef) -> Pass {
+    let record = move |recorder: &mut DrawRecorder| {
+        let (commands, size) = (recorder.commands, eyes.desc.size);
+        commands.transition(&[wide], Usage::COLOR_TARGET, Usage::COPY_SOURCE);
+        let stages = DRAWN_OR_COPIED.stages | Usage::SAMPLED.stages;
+        let last_use = Usage { stages, ..DRAWN_OR_COPIED };
+        commands.transition(&[eyes], last_use.discarded(), Usage::COPY_TARGET);
+        for eye in Eye::BOTH {
+            copy(commands, size, (&wide, left_edge(eye, size)), (&eyes, 0, eye.index() as u32));
+        }
+        commands.transition(&[eyes], Usage::COPY_TARGET, Usage::COLOR_TARGET);
+    };
+    Pass::Custom(c"copy to the eyes", Box::new(record))
 }
 
 /// Where an eye of `size` starts.

@@ -4,80 +4,72 @@
 //!
 //! The shaders' half is `shaders/lib/instanced_stereo.glsl`.
 
-use ash::vk::{self, ImageUsageFlags as ImageUsage};
+use ash::vk::ImageUsageFlags as ImageUsage;
 
-use super::double_wide::{self, FlatTarget};
-use crate::gpu::{Error, ImageRef, Result};
-use crate::render::backend::{Backend, DrawRecorder, Instancing};
-use crate::render::passes::{
-    EyePass, EyePassDesc, EyeTarget, EyeTargets, Framebuffer, SampleStorage,
-};
+use super::double_wide;
+use crate::gpu::{Error, Result};
+use crate::render::backend::{Backend, Routing};
+use crate::render::draws::Inspect;
+use crate::render::eye_pass::{EyeJob, EyePass, Role};
+use crate::render::frame::Pass;
+use crate::render::plan::DrawViews;
+use crate::render::state::RenderState;
 
+/// The vertex shader chooses the layer.
+pub struct Layered;
+
+impl DrawViews for Layered {
+    fn routing(&self) -> Routing {
+        Routing::Layered
+    }
+}
+
+/// Layered where that works, and else double-wide.
 pub struct Instanced {
-    pub framebuffer: Framebuffer,
-    /// Where a vertex shader cannot choose its layer: both eyes side by side, and where they go.
-    double_wide: Option<(FlatTarget, ImageRef)>,
+    pub layered: Option<Box<dyn DrawViews>>,
+    /// For what a double-wide image cannot hold: more than two views, or depth that is kept.
+    pub two_pass: Box<dyn DrawViews>,
 }
 
 impl Instanced {
-    /// What a target must allow on this device, besides being drawn to.
-    pub fn usage(backend: &Backend) -> ImageUsage {
-        match Self::is_layered(backend, true) {
-            true => ImageUsage::empty(),
-            false => ImageUsage::TRANSFER_DST,
-        }
-    }
-
     /// Lavapipe reads an input attachment's layer by the view, not by the fragment's own layer.
-    fn is_layered(backend: &Backend, reads_depth: bool) -> bool {
-        backend.device.vertex_outputs.layer
-            && !(reads_depth && backend.device.physical.info.software)
+    fn layered(&self, backend: &Backend, reads_depth: bool) -> Option<&dyn DrawViews> {
+        self.layered.as_deref().filter(|_| !(reads_depth && backend.device.physical.info.software))
+    }
+}
+
+impl DrawViews for Instanced {
+    fn routing(&self) -> Routing {
+        self.layered.as_ref().unwrap_or(&self.two_pass).routing()
     }
 
-    /// `has_effects` says whether mist or a diagnostic will read the depth buffer.
-    pub fn new(
-        backend: &mut Backend,
-        targets: &mut EyeTargets,
-        target: &EyeTarget,
-        has_effects: bool,
-    ) -> Result<Self> {
-        let reads_depth = has_effects || target.desc.resolved_depth.is_some();
-        let (mut framebuffer, instancing, double_wide) = if Self::is_layered(backend, reads_depth) {
-            let desc = EyePassDesc { multiview: false, ..target.desc };
-            (targets.framebuffer(backend, target, desc, 0..2)?, Instancing::Layered, None)
-        } else if backend.device.vertex_outputs.clip_distance {
-            double_wide::check("instanced stereo on this device", target)?;
-            let (name, desc) = ("both eyes, side by side", target.color.desc);
-            let size = desc.size.with_x(2 * desc.size.x);
-            let wide = FlatTarget::new(
-                backend,
-                targets,
-                name,
-                size,
-                desc.format,
-                SampleStorage::Transient,
-            )?;
-            (wide.framebuffer, Instancing::DoubleWide, Some((wide, target.color)))
-        } else {
+    fn passes(&self, state: &mut RenderState, job: &EyeJob) -> Result<Vec<Pass>> {
+        let has_effects = job.contents.has_mist || job.contents.inspect != Inspect::Off;
+        let reads_depth = has_effects || job.desc.resolved_depth.is_some();
+        if let Some(layered) = self.layered(&state.backend, reads_depth) {
+            return layered.passes(state, job);
+        }
+        if !state.backend.device.vertex_outputs.clip_distance {
             let rule = "instanced stereo needs a device that Wheatstone opened, and whose vertex \
                 shaders can write a layer or a clip distance";
             return Err(Error::Unsupported(rule.into()));
-        };
-        framebuffer.pass.instancing = Some(instancing);
-        Ok(Self { framebuffer, double_wide })
-    }
-
-    /// Widens a pass's scissor to take in the same part of both halves.
-    pub fn scissor(&self, mut area: vk::Rect2D) -> vk::Rect2D {
-        area.extent.width += self.double_wide.as_ref().map_or(0, |(_, eyes)| eyes.desc.size.x);
-        area
-    }
-
-    pub fn record(&self, pass: &EyePass, recorder: &mut DrawRecorder) {
-        let commands = recorder.commands;
-        commands.section(pass.name, || pass.record(recorder, &self.framebuffer));
-        if let Some((wide, eyes)) = &self.double_wide {
-            wide.copy_to_layers(commands, eyes);
         }
+        if job.viewpoint.count() != 2 || (job.role != Role::Eyes && job.target.depth.is_some()) {
+            return self.two_pass.passes(state, job);
+        }
+
+        double_wide::check("instanced stereo on this device", job.target)?;
+        let wide = double_wide::target(state, "both eyes, side by side", job.target, 2)?;
+        // It has to take in the same part of both halves.
+        let mut scissor = job.scissor;
+        scissor.iter_mut().for_each(|area| area.extent.width += job.viewpoint.size.x);
+        let job_on_wide = EyeJob { target: &wide, scissor, ..*job };
+        let pass = EyePass::new(state, &job_on_wide, Routing::DoubleWide)?;
+        Ok(vec![Pass::Views(pass), double_wide::copy_to_layers(wide.color, job.target.color)])
+    }
+
+    fn usage(&self, backend: &Backend) -> ImageUsage {
+        let is_copied = self.layered(backend, true).is_none();
+        if is_copied { ImageUsage::TRANSFER_DST } else { ImageUsage::empty() }
     }
 }

@@ -6,25 +6,25 @@
 //! copies both into a double-width stereo surface, and lays the stereo scene over that, with a
 //! depth-only occlusion mesh to leave the canvas showing.
 
-use ash::vk;
+use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
 use glam::{Affine3A, Mat4, UVec2, Vec3, Vec4};
 
-use super::double_wide::{self, DRAWN_OR_COPIED, FlatTarget, copy, left_edge};
-use crate::gpu::{ImageDesc, ImageRef, Result, Usage, extent};
-use crate::render::backend::{Backend, Draw, DrawRecorder};
-use crate::render::draws::{CanvasDraws, DrawBuilder, EyeDraws, canvas};
-use crate::render::passes::{EyePass, EyeTarget, EyeTargets, SampleStorage};
-use crate::render::view::{PlacedCanvas, ViewUniforms};
+use super::double_wide::{self, DRAWN_OR_COPIED, copy, left_edge};
+use crate::gpu::{Error, ImageRef, Result, Usage, extent};
+use crate::render::backend::{Backend, Draw, DrawRecorder, Routing};
+use crate::render::draws::{CanvasDraws, Contents, DrawBuilder, canvas};
+use crate::render::eye_pass::{EyeJob, EyePass, Role};
+use crate::render::frame::Pass;
+use crate::render::placement::PlacedCanvas;
+use crate::render::plan::DrawViews;
+use crate::render::state::RenderState;
+use crate::render::views::{View, Viewpoint};
 use crate::stereo::{Camera, Eye, EyeView, Rig};
 
 pub struct Msvr {
-    back_buffer: FlatTarget,
-    /// Both eyes, side by side.
-    pub surface: FlatTarget,
-    /// Into the back buffer, one for each eye.
-    canvases: [EyePass; 2],
-    is_corrected: bool,
-    output: ImageRef,
+    pub is_corrected: bool,
+    /// For reflections and scenes on canvases.
+    pub two_pass: Box<dyn DrawViews>,
 }
 
 /// The driver's view of things: one camera, and two numbers to shift it by.
@@ -63,95 +63,120 @@ impl Driver {
     }
 }
 
-impl Msvr {
-    pub fn new(
-        backend: &mut Backend,
-        targets: &mut EyeTargets,
-        output: &EyeTarget,
-        is_corrected: bool,
-    ) -> Result<Self> {
-        double_wide::check("MSVR", output)?;
-        let ImageDesc { size, format, .. } = output.color.desc;
-        let mut flat =
-            |name, size, storage| FlatTarget::new(backend, targets, name, size, format, storage);
-        Ok(Self {
-            back_buffer: flat("MSVR's back buffer", size, SampleStorage::Stored)?,
-            surface: flat("MSVR's stereo surface", size.with_x(2 * size.x), SampleStorage::Loaded)?,
-            canvases: Default::default(),
-            is_corrected,
-            output: output.color,
-        })
+impl DrawViews for Msvr {
+    fn routing(&self) -> Routing {
+        self.two_pass.routing()
     }
 
-    /// Plans each eye's pictures, and gives `uniforms` the driver's shifted eyes. Returns the
-    /// depth-only meshes that take the canvases' place in the scene.
-    pub fn plan_canvases(
-        &mut self,
-        builder: &mut DrawBuilder,
-        canvases: &[PlacedCanvas],
-        uniforms: &mut ViewUniforms,
-    ) -> Result<CanvasDraws> {
-        let (viewpoint, aspect) = (builder.viewpoint, builder.viewpoint.aspect());
-        let (camera, rig) = (viewpoint.scene.camera, viewpoint.scene.effective_rig(aspect));
-        let driver = Driver { camera, rig, aspect };
-        let strength = if self.is_corrected { 0.5 } else { 0.0 };
-        let (mut occlusion, mut pictures) = (CanvasDraws::default(), [Vec::new(), Vec::new()]);
-        for placed in canvases.iter().filter(|placed| viewpoint.sees(placed.bounds())) {
-            occlusion.first.push(canvas::plane(builder, placed)?);
-            occlusion.any_hidden |= placed.is_hidden();
-            for eye in Eye::BOTH.into_iter().filter(|_| !placed.is_hidden()) {
-                let shift =
-                    camera.axes().x_axis * eye.sign() * strength * driver.correction(placed);
-                let placement = Affine3A::from_translation(shift) * placed.placement;
-                let moved = PlacedCanvas { placement, ..*placed };
-                pictures[eye.index()].push(canvas::picture(builder, &moved)?);
-            }
+    fn passes(&self, state: &mut RenderState, job: &EyeJob) -> Result<Vec<Pass>> {
+        if job.role != Role::Eyes {
+            return self.two_pass.passes(state, job);
         }
-        // A sky drawn first would cover the pictures, so a hidden canvas shows the back buffer.
-        occlusion.any_hidden &= pictures[0].is_empty();
+        let Viewpoint { scene, size, aspect, has_own_rig, .. } = *job.viewpoint;
+        if !has_own_rig || scene.rig.toe_in || job.viewpoint.count() != 2 {
+            let rule = "MSVR needs the scene's own rig, without toe-in";
+            return Err(Error::Unsupported(rule.into()));
+        }
+        double_wide::check("MSVR", job.target)?;
+        let driver = Driver { camera: scene.camera, rig: scene.effective_rig(aspect), aspect };
+        let mut seen = job.contents.canvases.to_vec();
+        seen.retain(|placed| job.viewpoint.sees(placed.bounds()));
 
-        let view = builder.uniforms(&uniforms.with_eyes([driver.middle(); 2]));
-        let background = viewpoint.clear_color();
-        let names = [c"left canvas", c"right canvas"];
-        for ((pass, name), opaque) in self.canvases.iter_mut().zip(names).zip(pictures) {
-            let draws = EyeDraws { opaque: opaque.into(), ..Default::default() };
-            *pass = EyePass { name, view, background, draws, ..Default::default() };
-        }
-        *uniforms = uniforms.with_eyes(Eye::BOTH.map(|eye| driver.shifted(eye)));
-        Ok(occlusion)
-    }
+        let mut viewpoint = job.viewpoint.clone();
+        viewpoint.views.iter_mut().for_each(|view| view.matrices = driver.shifted(view.eye));
+        let surface = double_wide::target(state, "MSVR's stereo surface", job.target, 2)?;
+        let mut scene = EyeJob { viewpoint: &viewpoint, target: &surface, ..*job };
+        scene.contents.canvases = &seen;
+        scene.draw_canvases = occlusion_meshes;
+        scene.desc.color.load = Load::LOAD;
+        let scene = EyePass::new(state, &scene, Routing::DrawPerView)?;
+        let drawn = scene.batches[0].framebuffer.drawn;
 
-    pub fn record(&self, scene: &EyePass, recorder: &mut DrawRecorder) {
-        let (commands, surface, size) =
-            (recorder.commands, &self.surface.images, self.output.desc.size);
-        commands.transition(&[surface.drawn], DRAWN_OR_COPIED.discarded(), Usage::COPY_TARGET);
-        for (eye, pass) in Eye::BOTH.into_iter().zip(&self.canvases) {
-            recorder.first_eye = eye;
-            commands.section(pass.name, || pass.record(recorder, &self.back_buffer.framebuffer));
-            commands.section(c"copy to the stereo surface", || {
-                let drawn = self.back_buffer.images.drawn;
-                commands.transition(&[drawn], Usage::COLOR_TARGET, Usage::COPY_SOURCE);
-                copy(commands, size, (&drawn, 0), (&surface.drawn, left_edge(eye, size), 0));
-            });
-        }
-        commands.section(c"scene, each draw twice", || {
-            commands.transition(&[surface.drawn], Usage::COPY_TARGET, Usage::COLOR_TARGET);
-            scene.record_with(recorder, &self.surface.framebuffer, |recorder, draw| {
-                draw_twice(recorder, draw, size)
-            });
-        });
-        recorder.first_eye = Eye::Left;
+        let mut passes =
+            vec![Pass::Barrier(drawn, DRAWN_OR_COPIED.discarded(), Usage::COPY_TARGET)];
+        passes.extend(self.pictures(state, job, &driver, &seen, drawn)?);
+        passes.push(Pass::Barrier(drawn, Usage::COPY_TARGET, Usage::COLOR_TARGET));
+        let record = move |recorder: &mut DrawRecorder| {
+            let draw = |recorder: &mut DrawRecorder, draw: &Draw| draw_twice(recorder, draw, size);
+            scene.record_batch(recorder, &scene.batches[0], draw);
+        };
+        passes.push(Pass::Custom(c"scene, each draw twice", Box::new(record)));
         // The driver's part: each half of the stereo surface goes to one eye.
-        self.surface.copy_to_layers(commands, &self.output);
+        passes.push(double_wide::copy_to_layers(surface.color, job.target.color));
+        Ok(passes)
     }
+
+    fn usage(&self, _: &Backend) -> vk::ImageUsageFlags {
+        vk::ImageUsageFlags::TRANSFER_DST
+    }
+}
+
+impl Msvr {
+    /// Draws each eye's canvases to the back buffer, and copies that to its half of `surface`.
+    fn pictures(
+        &self,
+        state: &mut RenderState,
+        job: &EyeJob,
+        driver: &Driver,
+        canvases: &[PlacedCanvas],
+        surface: ImageRef,
+    ) -> Result<Vec<Pass>> {
+        let back_buffer = double_wide::target(state, "MSVR's back buffer", job.target, 1)?;
+        let (strength, size) = (if self.is_corrected { 0.5 } else { 0.0 }, job.viewpoint.size);
+        let mut passes = Vec::new();
+        for (&view, name) in job.viewpoint.views.iter().zip([c"left canvas", c"right canvas"]) {
+            let mut moved = canvases.to_vec();
+            for placed in &mut moved {
+                let metres = view.eye.sign() * strength * driver.correction(placed);
+                let shift = Affine3A::from_translation(driver.camera.axes().x_axis * metres);
+                placed.placement = shift * placed.placement;
+            }
+            let views = vec![View { matrices: driver.middle(), ..view }];
+            let viewpoint = Viewpoint { views, ..job.viewpoint.clone() };
+            let mut job = EyeJob::new(state, Role::SceneOnCanvas, &viewpoint, &back_buffer);
+            job.contents.canvases = &moved;
+            job.draw_canvases = flat_pictures;
+            job.desc.color.store = Store::STORE;
+            let mut pass = EyePass::new(state, &job, Routing::PassPerView)?;
+            pass.name = name;
+
+            let drawn = pass.batches[0].framebuffer.drawn;
+            let record = move |recorder: &mut DrawRecorder| {
+                recorder.commands.transition(&[drawn], Usage::COLOR_TARGET, Usage::COPY_SOURCE);
+                copy(
+                    recorder.commands,
+                    size,
+                    (&drawn, 0),
+                    (&surface, left_edge(view.eye, size), 0),
+                );
+            };
+            passes.push(Pass::Views(pass));
+            passes.push(Pass::Custom(c"copy to the stereo surface", Box::new(record)));
+        }
+        Ok(passes)
+    }
+}
+
+fn flat_pictures(builder: &mut DrawBuilder, contents: &Contents) -> Result<CanvasDraws> {
+    let shown = contents.canvases.iter().filter(|placed| !placed.is_hidden());
+    let first = shown.map(|placed| canvas::picture(builder, placed)).collect::<Result<_>>()?;
+    Ok(CanvasDraws { first, ..CanvasDraws::default() })
+}
+
+/// The depth-only meshes that take the canvases' place in the scene.
+fn occlusion_meshes(builder: &mut DrawBuilder, contents: &Contents) -> Result<CanvasDraws> {
+    let planes = contents.canvases.iter().map(|placed| canvas::plane(builder, placed));
+    let first: Vec<_> = planes.collect::<Result<_>>()?;
+    // A sky drawn first would cover the pictures, so beside one a hidden canvas shows the back buffer.
+    let any_hidden = !first.is_empty() && contents.canvases.iter().all(PlacedCanvas::is_hidden);
+    Ok(CanvasDraws { first, any_hidden, ..CanvasDraws::default() })
 }
 
 /// What the driver did to every draw call: left target, draw, right target, draw.
 fn draw_twice(recorder: &mut DrawRecorder, draw: &Draw, size: UVec2) {
     for eye in Eye::BOTH {
         let offset = vk::Offset2D { x: left_edge(eye, size), y: 0 };
-        recorder.first_eye = eye;
-        recorder.set_viewport(vk::Rect2D { offset, extent: extent(size) });
+        recorder.set_view(eye.index() as u32, vk::Rect2D { offset, extent: extent(size) });
         recorder.draw(draw);
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::render::view::PlacedMesh;
+use crate::render::placement::PlacedMesh;
 
 /// Parts with equal keys differ only in what an instance holds.
 pub fn key(part: &PlacedMesh) -> [usize; 4] {

@@ -6,11 +6,11 @@ use ash::vk;
 use bytemuck::Pod;
 
 use crate::gpu::Result;
-use crate::render::backend::{
-    Backend, ClipWorkaround, Draw, Geometry, Instance, PassInfo, PipelineState, Workaround,
-};
+use crate::render::backend::{Backend, Draw, Geometry, Instance, PassInfo, PipelineState, Routing};
+use crate::render::placement::PlacedMesh;
 use crate::render::resources::Resources;
-use crate::render::view::{PlacedMesh, Viewpoint};
+use crate::render::software::clip_workaround::ClipWorkaround;
+use crate::render::views::Viewpoint;
 use crate::scene::{Mesh, Texture};
 
 /// Makes draws for one viewpoint in one render pass.
@@ -19,6 +19,8 @@ pub struct DrawBuilder<'a> {
     pub resources: &'a mut Resources,
     pub viewpoint: &'a Viewpoint<'a>,
     pub pass: PassInfo,
+    /// How many instances one thing takes to reach every view.
+    copies: u32,
     workaround: ClipWorkaround,
     /// Most draws have the pipeline of the one before.
     last_pipeline: Option<(PipelineState, vk::Pipeline)>,
@@ -31,17 +33,17 @@ impl<'a> DrawBuilder<'a> {
         viewpoint: &'a Viewpoint<'a>,
         pass: PassInfo,
     ) -> Self {
-        let views = viewpoint.is_final().then_some(&viewpoint.views);
-        let when =
-            if pass.instancing.is_some() { Workaround::Never } else { backend.clip_workaround };
-        let workaround = ClipWorkaround::new(when, pass.multiview, views);
-        Self { backend, resources, viewpoint, pass, workaround, last_pipeline: None }
+        let views = viewpoint.views.iter().map(|view| view.matrices.view_projection());
+        let views = viewpoint.is_final().then_some(views);
+        let workaround = ClipWorkaround::new(backend.clip_workaround, pass.routing, views);
+        let is_instanced = matches!(pass.routing, Routing::Layered | Routing::DoubleWide);
+        let copies = if is_instanced { pass.views } else { 1 };
+        Self { backend, resources, viewpoint, pass, copies, workaround, last_pipeline: None }
     }
 
     /// A draw that is not instanced. It is of the fullscreen triangle until it is given geometry.
     pub fn single(&mut self, state: PipelineState) -> Result<Draw> {
-        let instances =
-            if self.pass.instancing.is_some() { 0..2 } else { self.workaround.one_instance() };
+        let instances = 0..self.copies + u32::from(self.workaround.is_on());
         Ok(Draw::fullscreen(self.pipeline(state)?, instances))
     }
 
@@ -55,9 +57,10 @@ impl<'a> DrawBuilder<'a> {
     ) -> Result<Draw> {
         let bounds = parts.iter().map(|part| (part.bounds, || part.bounding_box()));
         let extra = self.workaround.extra_instance(bounds);
-        let instances = match self.pass.instancing {
-            Some(_) => self.backend.arena.push_instances::<2>(instances),
-            None => self.backend.arena.push_instances::<1>(instances.chain(extra)),
+        let instances = match self.copies as usize {
+            // Spelt out, so that the usual case is compiled with no division and no inner loop.
+            1 => self.backend.arena.push_instances(instances.chain(extra), 1),
+            copies => self.backend.arena.push_instances(instances, copies),
         };
         Ok(Draw::fullscreen(self.pipeline(state)?, instances))
     }

@@ -8,8 +8,9 @@ use crate::gpu::{Blend, Result};
 use crate::render::backend::{
     Draw, Input, PipelineState, Shader, affine_rows, constants as feature, std140_mat3,
 };
+use crate::render::placement::PlacedCanvas;
 use crate::render::resources::EyeMapping;
-use crate::render::view::{PlacedCanvas, Viewpoint};
+use crate::render::views::Viewpoint;
 use crate::scene::{Crop, Surface};
 use crate::stereo::Eye;
 
@@ -96,7 +97,7 @@ pub fn draw_part(
 fn is_minified(placed: &PlacedCanvas, viewpoint: &Viewpoint, most_texels: f32) -> bool {
     let texels =
         placed.video.size.as_vec2() * placed.canvas.window(Eye::Left).transform_vector2(Vec2::ONE);
-    let to_clip = viewpoint.views.eye(Eye::Left).view_projection() * Mat4::from(placed.placement);
+    let to_clip = viewpoint.views[0].matrices.view_projection() * Mat4::from(placed.placement);
     [(-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5)].into_iter().any(|(x, y)| {
         let corner = to_clip * Vec4::new(x, y, 0.0, 1.0);
         let pixels = |along: Vec4| {

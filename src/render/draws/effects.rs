@@ -25,12 +25,10 @@ named_enum! {
 /// `None` when there is nothing to lay on.
 pub fn draw(
     builder: &mut DrawBuilder,
+    has_mist: bool,
     inspect: Inspect,
     depth_input: bool,
 ) -> Result<Option<Draw>> {
-    // A mirrored eye may stand deep in the mist, where no real one does.
-    let has_mist =
-        builder.viewpoint.scene.mist.is_some() && builder.viewpoint.mirror_plane.is_none();
     let inspection = match inspect {
         Inspect::Off => 0,
         Inspect::Comfort => feature::SHOW_COMFORT,
@@ -53,4 +51,17 @@ pub fn draw(
         ..PipelineState::fullscreen(Shader::EffectsVert, fragment)
     };
     builder.single(state).map(Some)
+}
+
+/// Copies the depth buffer to an image with one sample, in a subpass of its own.
+pub fn depth_resolve(builder: &mut DrawBuilder) -> Result<Draw> {
+    let fragment =
+        if builder.pass.samples > 1 { Shader::DepthResolveFrag } else { Shader::DepthCopyFrag };
+    builder.single(PipelineState {
+        subpass: subpass::DEPTH_RESOLVE,
+        depth_test: Some(vk::CompareOp::ALWAYS),
+        depth_write: true,
+        blend: Blend::NoAttachment,
+        ..PipelineState::fullscreen(Shader::FullscreenVert, fragment)
+    })
 }

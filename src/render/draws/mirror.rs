@@ -1,4 +1,4 @@
-//! Planar mirrors. The reflection is a multiview pass of its own, through both mirrored eyes.
+//! Planar mirrors. The reflection is a multiview pass of its own, through each mirrored view.
 
 use std::sync::Arc;
 
@@ -8,9 +8,10 @@ use glam::{Affine3A, Vec2, Vec3, Vec4Swizzles};
 use super::{DrawBuilder, objects};
 use crate::gpu::{Result, extent};
 use crate::render::backend::{Draw, Shader};
-use crate::render::view::{PlacedMesh, Viewpoint};
+use crate::render::placement::PlacedMesh;
+use crate::render::views::Viewpoint;
 use crate::scene::{Material, Mirror};
-use crate::stereo::{Eye, EyeView, Sphere};
+use crate::stereo::{EyeView, Sphere};
 
 fn placement(mirror: &Mirror) -> Affine3A {
     Affine3A::from_scale_rotation_translation(
@@ -20,10 +21,10 @@ fn placement(mirror: &Mirror) -> Affine3A {
     )
 }
 
-/// The pixels that the mirror covers in either eye, or `None` if neither sees its face.
+/// The pixels that the mirror covers in any view, or `None` if its face is out of sight.
 pub fn visible_area(mirror: &Mirror, viewpoint: &Viewpoint) -> Option<vk::Rect2D> {
     let bounds = Sphere { center: mirror.position, radius: mirror.size.length() / 2.0 };
-    let eyes = Eye::BOTH.map(|eye| viewpoint.views.eye(eye));
+    let eyes: Vec<_> = viewpoint.views.iter().map(|view| view.matrices).collect();
     let clearance =
         |eye: &EyeView| (eye.position() - mirror.position).dot(mirror.rotation * Vec3::Z);
     let in_front = eyes.iter().all(|eye| clearance(eye) > -viewpoint.margin.metres);
@@ -36,7 +37,7 @@ pub fn visible_area(mirror: &Mirror, viewpoint: &Viewpoint) -> Option<vk::Rect2D
     let (mut min, mut max) = (size, Vec2::ZERO);
     for (x, y) in [(-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5)] {
         let corner = placement(mirror).transform_point3(Vec3::new(x, y, 0.0)).extend(1.0);
-        for clip in eyes.map(|eye| eye.view_projection() * corner) {
+        for clip in eyes.iter().map(|eye| eye.view_projection() * corner) {
             if clip.w <= 0.0 {
                 return Some(extent(viewpoint.size).into());
             }
@@ -49,7 +50,7 @@ pub fn visible_area(mirror: &Mirror, viewpoint: &Viewpoint) -> Option<vk::Rect2D
     Some(vk::Rect2D { offset, extent: extent(max.saturating_sub(min)) })
 }
 
-/// The glass, showing the two layers of `reflection`.
+/// The glass, showing the layers of `reflection`.
 pub fn draw(
     builder: &mut DrawBuilder,
     mirror: &Mirror,

@@ -1,20 +1,21 @@
-//! Meshes to draw calls: culled once for both eyes, instanced, and sorted.
+//! Meshes to draw calls: culled once for all views, instanced, and sorted.
 //!
 //! What runs for each draw is inlined by force: left to itself, the compiler copies the draw and its
 //! state from one call to the next, which takes a third of a frame's preparation.
 
 use ash::vk;
-use glam::{Mat4, Vec3};
+use glam::{Mat4, Vec3, Vec4};
 
-use super::{Batches, DrawBuilder, batches, deformation};
+use super::{Batches, DrawBuilder, batches};
 use crate::gpu::{Blend, Result};
 use crate::render::backend::{
-    Backend, Draw, DrawList, Input, Instance, MaterialConstants, PipelineState, Shader,
-    constants as feature, subpass,
+    Backend, Draw, DrawList, Input, Instance, MaterialConstants, PipelineState, PoseBinding,
+    Shader, affine_rows, constants as feature, subpass,
 };
+use crate::render::placement::PlacedMesh;
 use crate::render::resources::Resources;
-use crate::render::view::{PlacedMesh, Viewpoint};
-use crate::scene::{Alpha, Material};
+use crate::render::views::Viewpoint;
+use crate::scene::{Alpha, Deformation, Material};
 
 /// A dielectric this rough has no highlight to speak of, so none is computed.
 const MATT: f32 = 0.85;
@@ -27,7 +28,7 @@ pub struct ObjectDraws {
     pub opaque: DrawList,
     /// Far to near.
     pub transparent: Vec<Draw>,
-    pub culled: usize,
+    pub culled: u64,
 }
 
 impl ObjectDraws {
@@ -143,7 +144,7 @@ fn material_state(builder: &DrawBuilder, part: &PlacedMesh) -> PipelineState {
 /// `state`, in any pass, with the vertex input and vertex shader that `part`'s mesh needs.
 #[inline(always)]
 pub fn fitted_to(part: &PlacedMesh, state: PipelineState) -> PipelineState {
-    deformation::with_deformation(PipelineState { input: Input::of(part.mesh), ..state }, part)
+    with_deformation(PipelineState { input: Input::of(part.mesh), ..state }, part)
 }
 
 /// One instanced draw in an eye pass.
@@ -175,7 +176,7 @@ pub fn with_mesh(
         material: Some(constants(material)),
         geometry: Some(resources.meshes.geometry(backend, part.mesh)?),
         pose: match &part.deformation {
-            Some(bent) => Some(deformation::bind_pose(backend, resources, part, bent)?),
+            Some(bent) => Some(bind_pose(backend, resources, part, bent)?),
             None => None,
         },
         ..draw
@@ -191,4 +192,40 @@ fn constants(material: &Material) -> MaterialConstants {
         roughness: material.roughness,
         normal_scale: material.normal_scale,
     }
+}
+
+/// `state`, with the vertex shader that bends `part` if anything does.
+#[inline(always)]
+fn with_deformation(state: PipelineState, part: &PlacedMesh) -> PipelineState {
+    let Some(deformation) = &part.deformation else { return state };
+    let skinned = if deformation.joints.is_empty() { 0 } else { feature::SKINNED };
+    // Whether or not a target has any weight just now, or the pipeline would change in mid-play.
+    let morphed = if part.mesh.morph_targets.is_empty() { 0 } else { feature::MORPHED };
+    let is_shadow = state.vertex == Shader::ShadowVert;
+    PipelineState {
+        vertex: if is_shadow { Shader::ShadowDeformedVert } else { Shader::MeshDeformedVert },
+        features: state.features | skinned | morphed,
+        ..state
+    }
+}
+
+/// Writes a part's pose for `shaders/lib/deform.glsl`. Every instance of the draw shares it.
+fn bind_pose(
+    backend: &mut Backend,
+    resources: &mut Resources,
+    part: &PlacedMesh,
+    deformation: &Deformation,
+) -> Result<PoseBinding> {
+    let joints = deformation.joints.iter().flat_map(|&joint| affine_rows(joint));
+    // The limit on a mesh's morph targets keeps the offset exact in a float.
+    let morphs = deformation.morphs.iter().map(|&(target, weight)| {
+        Vec4::new((target as usize * part.mesh.vertices.len()) as f32, weight, 0.0, 0.0)
+    });
+    let first_joint = backend.arena.push_storage(joints.chain(morphs))?;
+    Ok(PoseBinding {
+        deformers: resources.meshes.deformers(backend, part.mesh)?,
+        first_joint,
+        first_morph: first_joint + 3 * deformation.joints.len() as u32,
+        morph_count: deformation.morphs.len() as u32,
+    })
 }

@@ -1,4 +1,4 @@
-//! 180 and 360 degree video: a fullscreen triangle at infinity, like the sky.
+//! The sky, and 180 and 360 degree video. Each is a fullscreen triangle at infinity.
 
 use ash::vk::CompareOp;
 use bytemuck::{Pod, Zeroable};
@@ -9,14 +9,26 @@ use super::canvas::CanvasUniforms;
 use crate::frame::SphericalMapping;
 use crate::gpu::{Blend, Result};
 use crate::render::backend::{Draw, PipelineState, Shader, constants as feature, std140_mat3};
-use crate::render::view::{PlacedCanvas, Viewpoint};
-use crate::scene::Occlusion;
-use crate::stereo::{Eye, Projection};
+use crate::render::placement::PlacedCanvas;
+use crate::render::views::Viewpoint;
+use crate::scene::{Backdrop, Occlusion};
+use crate::stereo::Projection;
 
 const SURROUND: PipelineState = PipelineState {
     depth_test: Some(CompareOp::GREATER_OR_EQUAL),
     ..PipelineState::fullscreen(Shader::SurroundVert, Shader::SurroundFrag)
 };
+
+const SKY: PipelineState =
+    PipelineState { vertex: Shader::SkyVert, fragment: Some(Shader::SkyFrag), ..SURROUND };
+
+/// `None` for a plain backdrop, which clearing draws.
+pub fn sky(builder: &mut DrawBuilder) -> Result<Option<Draw>> {
+    let Backdrop::Sky(sky) = &builder.viewpoint.scene.backdrop else { return Ok(None) };
+    let features = if sky.clouds.is_some() { feature::CLOUDS } else { 0 };
+    let textures = builder.texture(sky.clouds.as_ref())?;
+    Ok(Some(Draw { textures, ..builder.single(PipelineState { features, ..SKY })? }))
+}
 
 /// A canvas that has become a sphere around the viewer.
 #[derive(Clone, Copy)]
@@ -42,16 +54,11 @@ struct SurroundUniforms {
 }
 
 impl<'a> Surround<'a> {
-    /// Takes out the canvases that are spheres just now. `has_own_rig` says that the scene is seen
-    /// through its own rig, and so on a screen.
-    pub fn take_from(
-        canvases: &mut Vec<PlacedCanvas<'a>>,
-        viewpoint: &Viewpoint,
-        has_own_rig: bool,
-    ) -> Vec<Self> {
-        let (scene, aspect) = (viewpoint.scene, viewpoint.aspect());
+    /// Takes out the canvases that are spheres just now.
+    pub fn take_from(canvases: &mut Vec<PlacedCanvas<'a>>, viewpoint: &Viewpoint) -> Vec<Self> {
+        let (scene, aspect) = (viewpoint.scene, viewpoint.aspect);
         // With no objects to agree with, it keeps the parallax that it was filmed with.
-        let is_alone = has_own_rig && scene.objects.is_empty();
+        let is_alone = viewpoint.has_own_rig && scene.objects.is_empty();
         let at_infinity = scene.effective_rig(aspect).separation(&scene.camera, aspect);
         let spheres =
             canvases.extract_if(.., |it| it.canvas.surround && it.video.spherical.is_some());
@@ -75,7 +82,7 @@ impl<'a> Surround<'a> {
             (state.fragment, state.depth_write) = (Some(Shader::SurroundDisplacedFrag), true);
         }
         // A pixel spans the widest angle in the middle of the view.
-        let projection = builder.viewpoint.views.eye(Eye::Left).projection;
+        let projection = builder.viewpoint.views[0].matrices.projection;
         let focal = Vec2::new(projection.x_axis.x, projection.y_axis.y).abs();
         let pixels_per_radian = (focal * builder.viewpoint.size.as_vec2() / 2.0).min_element();
         let mut textures = video.textures;

@@ -8,12 +8,14 @@ use std::sync::{Arc, Weak};
 
 use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::cast_slice;
+use glam::{UVec2, Vec3};
 use gpu_allocator::MemoryLocation;
 use rustc_hash::FxHashMap;
 
-use crate::gpu::{Buffer, Commands, Descriptor, DescriptorSet, Error, Result};
-use crate::render::backend::{Backend, DeletionQueue, Geometry, NormalMappedVertex};
-use crate::scene::{Mesh, Vertex};
+use crate::gpu::{Buffer, Commands, DeletionQueue, Descriptor, DescriptorSet, Error, Result};
+use crate::render::backend::constants::{GRID_COLUMNS, GRID_ROWS};
+use crate::render::backend::{Backend, Geometry, NormalMappedVertex};
+use crate::scene::{Material, Mesh, Vertex};
 
 /// No device needs more between storage bindings.
 const ALIGNMENT: usize = 256;
@@ -139,4 +141,41 @@ impl Meshes {
         commands.after_buffer_copies(stages, reads | vk::AccessFlags::SHADER_READ);
         deletion_queue.push(std::mem::take(&mut self.pending));
     }
+}
+
+/// The meshes that the renderer draws of its own accord.
+pub struct Shapes {
+    /// A unit square around the origin, facing +Z.
+    pub square: Arc<Mesh>,
+    /// The same, cut up for displacing.
+    pub grid: Arc<Mesh>,
+    pub cube: Arc<Mesh>,
+    pub border: Arc<Material>,
+}
+
+impl Default for Shapes {
+    fn default() -> Self {
+        Self {
+            square: Arc::new(grid(UVec2::ONE)),
+            grid: Arc::new(grid(UVec2::new(GRID_COLUMNS, GRID_ROWS))),
+            cube: Arc::new(Mesh::cuboid(Vec3::ONE)),
+            border: Arc::new(Material { roughness: 0.45, ..Material::default() }),
+        }
+    }
+}
+
+fn grid(cells: UVec2) -> Mesh {
+    let points =
+        |count: UVec2| (0..count.y).flat_map(move |y| (0..count.x).map(move |x| UVec2::new(x, y)));
+    let vertices = points(cells + 1).map(|point| {
+        let uv = point.as_vec2() / cells.as_vec2();
+        Vertex::new(Vec3::new(uv.x - 0.5, 0.5 - uv.y, 0.0), Vec3::Z, uv)
+    });
+    let indices = points(cells).flat_map(|cell| {
+        let (top, bottom) =
+            (cell.y * (cells.x + 1) + cell.x, (cell.y + 1) * (cells.x + 1) + cell.x);
+        [top, bottom, top + 1, top + 1, bottom, bottom + 1]
+    });
+    Mesh::new(vertices.collect(), indices.collect())
+        .expect("every index names a vertex of the grid")
 }

@@ -1,10 +1,8 @@
 //! Meshes, textures and video on the GPU, and getting them there.
 
-mod engine_image;
 mod engine_video;
 mod meshes;
 mod planes;
-mod shapes;
 mod streaming_texture;
 mod textures;
 mod video;
@@ -12,13 +10,11 @@ mod video_binding;
 
 use std::sync::Arc;
 
-pub use engine_image::EngineImage;
-pub use engine_video::{EngineFrame, EnginePicture};
-pub use shapes::Shapes;
+pub use engine_video::{EngineFrame, EngineImage, EnginePicture};
+pub use meshes::Shapes;
 pub use video_binding::{EyeMapping, VideoBinding};
 
-use crate::gpu::Commands;
-use crate::render::backend::DeletionQueue;
+use crate::gpu::{Commands, DeletionQueue};
 
 #[derive(Default)]
 pub struct Resources {

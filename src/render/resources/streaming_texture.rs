@@ -9,7 +9,8 @@ use glam::UVec2;
 use crate::gpu::{
     Buffer, Commands, Device, Image, ImageDesc, ImageRef, Owned, Result, Usage, extent,
 };
-use crate::render::backend::{FRAMES_IN_FLIGHT, cpu_mipmaps};
+use crate::render::backend::FRAMES_IN_FLIGHT;
+use crate::render::software::cpu_mipmaps;
 
 /// One more than can be in flight, so there is always one to write to without waiting.
 const RING: usize = FRAMES_IN_FLIGHT + 1;

@@ -7,9 +7,10 @@ use glam::UVec2;
 use rustc_hash::FxHashMap;
 
 use crate::gpu::{
-    Buffer, Commands, Descriptor, DescriptorSet, Filter, Image, ImageDesc, Owned, Result, Usage,
+    Buffer, Commands, DeletionQueue, Descriptor, DescriptorSet, Filter, Image, ImageDesc, Owned,
+    Result, Usage,
 };
-use crate::render::backend::{Backend, DeletionQueue};
+use crate::render::backend::Backend;
 use crate::scene::{self, Texture, Wrap};
 
 /// How each of a set's four textures is read: base colour, metallic-roughness, normal, emissive.

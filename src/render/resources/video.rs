@@ -33,22 +33,9 @@ struct Video {
 #[derive(Default)]
 pub struct Videos {
     by_source: HashMap<String, Video>,
-    /// The glasses whose anaglyphs keep their colours in this frame, and whether one has.
-    pass_through: Option<(Glasses, bool)>,
 }
 
 impl Videos {
-    /// From now on, an anaglyph for `glasses` gives both eyes all its colours. Each lens then needs
-    /// only to take its own channels for the picture to come out unchanged.
-    pub fn begin_pass_through(&mut self, glasses: Option<Glasses>) {
-        self.pass_through = glasses.map(|glasses| (glasses, false));
-    }
-
-    /// Whether any such anaglyph has been bound since.
-    pub fn end_pass_through(&mut self) -> bool {
-        self.pass_through.take().is_some_and(|(_, is_bound)| is_bound)
-    }
-
     pub fn upload(
         &mut self,
         backend: &mut Backend,
@@ -124,16 +111,16 @@ impl Videos {
         backend.deletion_queue.push(self.by_source.remove(source));
     }
 
-    pub fn binding(&mut self, backend: &mut Backend, source: &str) -> Result<VideoBinding> {
-        let anaglyph = self.by_source.get(source).and_then(|video| video.anaglyph);
-        let mut whole = None;
-        if let (Some((wanted, is_bound)), Some((glasses, eyes))) =
-            (&mut self.pass_through, anaglyph)
-            && *wanted == glasses
-        {
-            (*is_bound, whole) = (true, Some(eyes));
-        }
+    /// An anaglyph for `unmixed` glasses gives both eyes all its colours. Each lens then needs only
+    /// to take its own channels for the picture to come out unchanged.
+    pub fn binding(
+        &mut self,
+        backend: &mut Backend,
+        source: &str,
+        unmixed: Option<Glasses>,
+    ) -> Result<VideoBinding> {
         let video = self.get_or_black(backend, source)?;
+        let whole = video.anaglyph.filter(|(glasses, _)| unmixed == Some(*glasses));
         let sets = match video.sets.take() {
             Some(sets) => sets,
             None => [
@@ -148,7 +135,8 @@ impl Videos {
             mipmapped_textures: sets[1].raw,
             has_depth: video.depth.is_some(),
             features: video.binding.features | synthesised,
-            eyes: whole.unwrap_or(video.binding.eyes),
+            eyes: whole.map_or(video.binding.eyes, |(_, eyes)| eyes),
+            is_whole_anaglyph: whole.is_some(),
             ..video.binding
         })
     }

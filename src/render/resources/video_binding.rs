@@ -28,6 +28,8 @@ pub struct VideoBinding {
     pub eyes: [EyeMapping; 2],
     pub spherical: Option<SphericalMapping>,
     pub has_depth: bool,
+    /// Whether both eyes see all the colours of an anaglyph.
+    pub is_whole_anaglyph: bool,
     /// A scale and a bias, where the depth is a depth buffer and not a map of parallax.
     pub depth_to_parallax: Option<Vec2>,
     pub textures: vk::DescriptorSet,

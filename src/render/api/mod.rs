@@ -1,0 +1,13 @@
+//! What a program calls: the recorder, the renderer, and what they take and give.
+
+mod cpu_timer;
+pub mod engine;
+#[cfg(feature = "hot-reload")]
+mod hot_reload;
+mod late_latch;
+pub mod recorder;
+mod released;
+pub mod renderer;
+pub mod settings;
+pub mod stats;
+mod steps;

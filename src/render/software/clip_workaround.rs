@@ -1,0 +1,96 @@
+//! Avoiding a multiview fault in lavapipe before Mesa 23.0.4. An engine that does not care for
+//! that driver can skip this file.
+//!
+//! That driver holds back triangles that need clipping, and draws them only after it has moved on
+//! to the next view, so they land in the wrong layer. Any unclipped triangle makes it catch up. So
+//! a draw that may be clipped gets one extra instance, which is collapsed to a point by a variant
+//! of its vertex shader. The build makes that by appending `shaders/lib/clip_workaround.glsl`.
+
+use glam::{Affine3A, Mat4, Vec3, Vec4, Vec4Swizzles};
+
+use crate::render::backend::{Instance, Routing};
+use crate::stereo::Sphere;
+
+/// Covers rounding, in metres.
+const MARGIN: f32 = 0.001;
+
+/// When to work round the fault that [`MultiviewSupport`](crate::render::MultiviewSupport) tells of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Workaround {
+    /// In the multiview passes of a driver that has the fault.
+    #[default]
+    WhereNeeded,
+    /// Never, which shows the fault.
+    Never,
+    /// In every eye pass, which shows what it costs.
+    Always,
+}
+
+/// Which of a pass's draws get the extra instance.
+pub enum ClipWorkaround {
+    /// None: the driver is sound, or the pass is not multiview.
+    Off,
+    EveryDraw,
+    /// Those that cross one of these planes.
+    Outside(Vec<Vec4>),
+}
+
+impl ClipWorkaround {
+    /// `views` has each view's matrix, and is `None` if they may still change.
+    pub fn new(
+        when: Workaround,
+        routing: Routing,
+        views: Option<impl Iterator<Item = Mat4>>,
+    ) -> Self {
+        let is_wanted = match routing {
+            Routing::ViewMask => when != Workaround::Never,
+            Routing::PassPerView | Routing::DrawPerView => when == Workaround::Always,
+            Routing::Layered | Routing::DoubleWide => false,
+        };
+        if !is_wanted {
+            return Self::Off;
+        }
+        let Some(views) = views else { return Self::EveryDraw };
+        let planes = views.flat_map(|view_projection| {
+            let rows = view_projection.transpose();
+            let (x, y, z, w) = (rows.x_axis, rows.y_axis, rows.z_axis, rows.w_axis);
+            [w + x, w - x, w + y, w - y, z, w - z]
+                .map(|plane| plane / plane.xyz().length().max(1e-9))
+        });
+        Self::Outside(planes.collect())
+    }
+
+    /// If so, a draw that is not instanced has instance 1 as its extra.
+    pub fn is_on(&self) -> bool {
+        !matches!(self, Self::Off)
+    }
+
+    /// What to end an instanced draw with. Each part gives its bounding sphere and, if that does
+    /// not settle it, what takes a unit cube to its bounding box.
+    #[inline]
+    pub fn extra_instance(
+        &self,
+        mut parts: impl Iterator<Item = (Sphere, impl Fn() -> Affine3A)>,
+    ) -> Option<Instance> {
+        let may_clip = match self {
+            Self::Off => false,
+            Self::EveryDraw => true,
+            Self::Outside(planes) => parts.any(|(sphere, bounding_box)| {
+                planes.iter().any(|plane| crosses(*plane, sphere, &bounding_box))
+            }),
+        };
+        // No real instance has a negative alpha.
+        may_clip
+            .then_some(Instance { model_rows: [Vec4::X, Vec4::Y, Vec4::Z], color: Vec4::NEG_ONE })
+    }
+}
+
+fn crosses(plane: Vec4, sphere: Sphere, bounding_box: impl Fn() -> Affine3A) -> bool {
+    let inside = |point: Vec3| plane.dot(point.extend(1.0)) - MARGIN;
+    inside(sphere.center) < sphere.radius && {
+        let around = bounding_box();
+        inside(around.translation.into())
+            < (around.matrix3.transpose() * plane.xyz()).abs().element_sum() / 2.0
+    }
+}

@@ -1,0 +1,8 @@
+//! The faults and savings of drivers that draw on the CPU. An engine for GPUs needs none of it.
+
+pub mod clip_workaround;
+pub mod cpu_mipmaps;
+pub mod late_resolve;
+pub mod light_outlines;
+pub mod probe;
+pub mod quality;

@@ -1,0 +1,132 @@
+//! The host's side of `shaders/lib/view.glsl`, in std140 layout.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Mat3, Mat4, Vec3, Vec4};
+
+use super::backend::constants::{MAX_LAMPS, MAX_VIEWS};
+use super::backend::{Arena, UNIFORM_WINDOW, std140_mat3};
+use super::shadow::ShadowProjection;
+use super::views::{View, Viewpoint};
+use crate::scene::{Backdrop, Lighting};
+
+const _: () = assert!(MAX_LAMPS as usize == Lighting::MAX_LIGHTS);
+const _: () =
+    assert!(size_of::<(SceneUniforms, [ViewUniforms; MAX_VIEWS as usize])>() <= UNIFORM_WINDOW);
+
+/// Writes the block of one render pass: what its views share, and then each of `batch`. Returns the
+/// dynamic offset to bind.
+pub fn push(arena: &mut Arena, scene: &SceneUniforms, views: &[View], batch: &Range<u32>) -> u32 {
+    let offset = arena.push_uniforms(scene);
+    for layer in batch.clone() {
+        arena.push(bytemuck::bytes_of(&ViewUniforms::new(&views[layer as usize], layer)), 1);
+    }
+    offset
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct ViewUniforms {
+    view_projection: Mat4,
+    clip_to_world: Mat4,
+    clip_to_direction: [Vec4; 3],
+    position: Vec3,
+    side: f32,
+    to_other_eye: Vec3,
+    eye: u32,
+    layer: u32,
+    padding: [u32; 3],
+}
+
+impl ViewUniforms {
+    pub fn new(view: &View, layer: u32) -> Self {
+        let matrices = view.matrices;
+        let rows = matrices.view_projection().transpose();
+        let [x, y, w] = [rows.x_axis, rows.y_axis, rows.w_axis].map(Vec4::truncate);
+        Self {
+            view_projection: matrices.view_projection(),
+            clip_to_world: matrices.clip_to_world(),
+            clip_to_direction: std140_mat3(Mat3::from_cols(x, y, w).transpose().inverse()),
+            position: matrices.position(),
+            side: view.side,
+            to_other_eye: view.to_other_eye,
+            eye: view.eye.index() as u32,
+            layer,
+            padding: [0; 3],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct SceneUniforms {
+    unread: Vec4,
+    outermost: [Mat4; 2],
+    forward: Vec3,
+    convergence: f32,
+    to_sun: Vec3,
+    shadow_texel_metres: f32,
+    world_to_shadow: Mat4,
+    sun: Vec3,
+    lamp_count: u32,
+    ambient_above: Vec3,
+    comfort_near: f32,
+    ambient_below: Vec3,
+    comfort_far: f32,
+    zenith: Vec3,
+    mist_level: f32,
+    horizon: Vec3,
+    mist_thickness: f32,
+    ground: Vec3,
+    height_in_pixels: f32,
+    mist_color: Vec3,
+    mist_density: f32,
+    middle: Vec3,
+    shadow_bias_metres: f32,
+    lamps: [[Vec4; 2]; Lighting::MAX_LIGHTS],
+}
+
+impl SceneUniforms {
+    pub fn new(viewpoint: &Viewpoint, shadow: &ShadowProjection) -> Self {
+        let scene = viewpoint.scene;
+        let Lighting { ambient_above, ambient_below, ref lights, .. } = scene.lighting;
+        let [zenith, horizon, ground] = match &scene.backdrop {
+            Backdrop::Sky(sky) => [sky.zenith, sky.horizon, sky.ground],
+            // Metal would be black if it had only a black backdrop to reflect.
+            Backdrop::Color(_) => [ambient_above, ambient_above * 1.5, ambient_below],
+        };
+        let (mist, comfort) = (scene.mist.unwrap_or_default(), scene.rig.comfortable_range());
+        let lamp = |index| {
+            lights.get(index).map(|lamp: &crate::scene::PointLight| {
+                [lamp.position.extend(1.0), lamp.color.extend(1.0)]
+            })
+        };
+        Self {
+            unread: Vec4::ZERO,
+            outermost: viewpoint.outermost().map(|view| view.view_projection()),
+            forward: -viewpoint.axes.z_axis,
+            convergence: scene.rig.convergence,
+            to_sun: scene.lighting.to_sun.normalize_or(Vec3::Y),
+            shadow_texel_metres: shadow.texel_metres,
+            world_to_shadow: shadow.world_to_map,
+            sun: scene.lighting.sun,
+            lamp_count: lights.len().min(Lighting::MAX_LIGHTS) as u32,
+            ambient_above,
+            comfort_near: *comfort.start(),
+            ambient_below,
+            comfort_far: *comfort.end(),
+            zenith,
+            mist_level: mist.level,
+            horizon,
+            mist_thickness: mist.thickness.max(1e-3),
+            ground,
+            height_in_pixels: viewpoint.size.y as f32,
+            mist_color: mist.color,
+            mist_density: mist.density,
+            middle: viewpoint.position,
+            shadow_bias_metres: shadow.bias_metres,
+            lamps: std::array::from_fn(|index| lamp(index).unwrap_or_default()),
+        }
+    }
+}

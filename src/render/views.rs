@@ -1,0 +1,145 @@
+//! The views that a pass draws. Each has a layer of the target to itself.
+
+use glam::{Mat3, UVec2, Vec3, Vec4};
+
+use super::backend::DepthConvention;
+use crate::scene::{Mirror, Scene};
+use crate::stereo::{Eye, EyeView, Frustum, Sphere, StereoViews};
+
+#[derive(Clone, Copy)]
+pub struct View {
+    /// With reversed depth.
+    pub matrices: EyeView,
+    /// Which of a video's two pictures it sees.
+    pub eye: Eye,
+    /// How far to the right of the middle it stands, in interaxial distances.
+    pub side: f32,
+    pub to_other_eye: Vec3,
+}
+
+impl View {
+    pub fn of_eye(pair: &StereoViews, eye: Eye) -> Self {
+        let baseline = pair.eye(Eye::Right).position() - pair.eye(Eye::Left).position();
+        let to_other_eye = -eye.sign() * baseline;
+        Self { matrices: pair.eye(eye), eye, side: eye.sign() / 2.0, to_other_eye }
+    }
+
+    pub fn reflected_in(&self, mirror: &Mirror) -> Self {
+        let plane = plane_of(mirror);
+        let to_other_eye = self.to_other_eye.reflect(plane.truncate());
+        Self { matrices: self.matrices.mirrored(plane), to_other_eye, ..*self }
+    }
+}
+
+/// How far the eyes may turn and move after culling.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct CullingMargin {
+    pub radians: f32,
+    pub metres: f32,
+}
+
+impl CullingMargin {
+    /// Culls nothing.
+    pub const EVERYTHING: Self = Self { radians: 0.0, metres: f32::INFINITY };
+}
+
+/// A scene as one pass sees it.
+#[derive(Clone)]
+pub struct Viewpoint<'a> {
+    pub scene: &'a Scene,
+    /// In the order of the layers.
+    pub views: Vec<View>,
+    /// One that holds all that any view sees.
+    pub frustum: Frustum,
+    /// Midway between the views.
+    pub position: Vec3,
+    /// Right, up and backward, as columns.
+    pub axes: Mat3,
+    /// Of each view, in pixels.
+    pub size: UVec2,
+    /// The shape of the view through the scene's camera, which a headset's eyes say nothing of.
+    pub aspect: f32,
+    pub margin: CullingMargin,
+    /// The mirror that this is a reflection in.
+    pub mirror_plane: Option<Vec4>,
+    /// Whether the views are those of the scene's rig, and so are for a screen.
+    pub has_own_rig: bool,
+    pub is_head_tracked: bool,
+}
+
+impl<'a> Viewpoint<'a> {
+    pub fn of_pair(scene: &'a Scene, pair: &StereoViews, size: UVec2) -> Self {
+        Self {
+            scene,
+            views: Eye::BOTH.map(|eye| View::of_eye(pair, eye)).into(),
+            frustum: *pair.frustum(),
+            position: pair.middle(),
+            axes: pair.axes(),
+            size,
+            aspect: size.x as f32 / size.y as f32,
+            margin: CullingMargin::default(),
+            mirror_plane: None,
+            has_own_rig: false,
+            is_head_tracked: false,
+        }
+    }
+
+    pub fn count(&self) -> u32 {
+        self.views.len() as u32
+    }
+
+    /// The first view and the last, which for two eyes are the left and the right.
+    pub fn outermost(&self) -> [EyeView; 2] {
+        [0, self.views.len() - 1].map(|index| self.views[index].matrices)
+    }
+
+    pub fn reflected_in(&self, mirror: &Mirror) -> Self {
+        let plane = plane_of(mirror);
+        let normal = plane.truncate();
+        let views: Vec<_> = self.views.iter().map(|view| view.reflected_in(mirror)).collect();
+        // Mirrored axes would be left-handed, and billboards need a rotation.
+        let [x, y, z] = [-self.axes.x_axis, self.axes.y_axis, self.axes.z_axis];
+        Self {
+            frustum: *StereoViews::new(views[0].matrices, views[1].matrices).frustum(),
+            views,
+            position: self.position - 2.0 * plane.dot(self.position.extend(1.0)) * normal,
+            axes: Mat3::from_cols(x.reflect(normal), y.reflect(normal), z.reflect(normal)),
+            mirror_plane: Some(plane),
+            ..*self
+        }
+    }
+
+    /// Whether the views are the ones that will be drawn with.
+    pub fn is_final(&self) -> bool {
+        self.margin == CullingMargin::default()
+    }
+
+    /// The one culling test that serves every view.
+    pub fn sees(&self, bounds: Sphere) -> bool {
+        let mut widened = bounds;
+        if !self.is_final() {
+            // A turn moves a thing by no more than the arc at its distance.
+            widened.radius += self.margin.metres + self.margin.radians * self.distance(bounds);
+        }
+        let is_before = |plane: Vec4| plane.dot(bounds.center.extend(1.0)) >= -bounds.radius;
+        self.frustum.intersects(widened) && self.mirror_plane.is_none_or(is_before)
+    }
+
+    pub fn distance(&self, bounds: Sphere) -> f32 {
+        self.position.distance(bounds.center)
+    }
+}
+
+fn plane_of(mirror: &Mirror) -> Vec4 {
+    let normal = mirror.rotation * Vec3::Z;
+    normal.extend(-normal.dot(mirror.position))
+}
+
+/// From a view with reversed depth to one in `convention`, or back: `z` becomes `w - z`.
+pub fn convert_depth(view: EyeView, convention: DepthConvention) -> EyeView {
+    let mut rows = view.projection.transpose();
+    if convention != DepthConvention::Reversed {
+        rows.z_axis = rows.w_axis - rows.z_axis;
+    }
+    EyeView::new(view.view, rows.transpose())
+}
