@@ -110,6 +110,28 @@ fn morph_weights_come_from_the_animation_or_the_node_or_the_mesh() {
 }
 
 #[test]
+fn the_limit_on_morph_targets_counts_the_files_own_vertices_though_it_has_no_normals() {
+    let mut gltf = Gltf::square();
+    let grid: Vec<_> = (0..10_000).map(|n| [(n % 100) as f32, (n / 100) as f32, 0.0]).collect();
+    gltf.attribute("POSITION", &grid);
+    let cells = (0..9900).filter(|n| n % 100 < 99);
+    let corners = cells.flat_map(|n| [n, n + 1, n + 100, n + 1, n + 101, n + 100]);
+    let indices = gltf.accessor(&Vec::from_iter(corners.map(|index| [f32::from_bits(index)])));
+    gltf.json["accessors"][indices]["componentType"] = json!(5125);
+    let mut targets = vec![json!({}); 200];
+    targets[199] = json!({"POSITION": gltf.accessor(&[[0., 0., 1.]; 10_000])});
+    let primitive = gltf.primitive();
+    primitive["mode"] = json!(4);
+    primitive["indices"] = json!(indices);
+    primitive["targets"] = json!(targets);
+    gltf.json["meshes"][0]["weights"] = json!(Vec::from_iter((0..200).map(|nth| nth / 199 * 3)));
+
+    let model = gltf.load().unwrap();
+    assert!(model.parts[0].mesh.vertices().iter().all(|vertex| vertex.normal == Vec3::Z));
+    assert!(is_hit(&scene_of(model), 0.0, vec3(1.2, 1.4, 3.0)));
+}
+
+#[test]
 fn a_normal_map_has_its_own_coordinates_and_a_sampler_its_filters() {
     let mut gltf = Gltf::square();
     gltf.attribute("NORMAL", &[[0., 0., 1.]; 4]);

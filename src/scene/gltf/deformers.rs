@@ -10,7 +10,7 @@ use crate::scene::animation::{Displacement, Influences};
 /// Sets of four joints a vertex. Later ones are not read.
 const MAX_SETS: u32 = 4;
 /// They then fit in the 128 MiB storage buffer that every device offers.
-const MAX_DISPLACEMENTS: u64 = 5_000_000;
+pub(super) const MAX_DISPLACEMENTS: u64 = 5_000_000;
 
 impl Import<'_> {
     pub(super) fn influences(
@@ -43,15 +43,13 @@ impl Import<'_> {
         Ok((!sets.is_empty()).then(|| (0..count).map(of_vertex).collect()))
     }
 
-    /// `drawn` is how many vertices the mesh will have once it has normals.
     pub(super) fn morph_targets(
         &mut self,
         primitive: &Primitive,
         count: usize,
-        drawn: usize,
     ) -> Imported<Vec<Vec<Displacement>>> {
         let targets = primitive.targets.as_deref().unwrap_or_default();
-        let total = (targets.len() as u64).saturating_mul(count.max(drawn) as u64);
+        let total = (targets.len() as u64).saturating_mul(count as u64);
         if total > MAX_DISPLACEMENTS {
             return Err(format!(
                 "its vertices times its morph targets are over the limit of {MAX_DISPLACEMENTS}"

@@ -5,9 +5,11 @@ use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked::Valid;
 use gltf::json::{self, Index};
 
+use super::deformers::MAX_DISPLACEMENTS;
 use super::materials::Mapping;
+use super::normals::{smooth, turn_facets};
 use super::{Import, Imported};
-use crate::scene::animation::{Displacement, MorphTarget, Skinning};
+use crate::scene::animation::{MorphTarget, Skinning};
 use crate::scene::shapes::Triangles;
 use crate::scene::{Mesh, Model, Part, Vertex};
 
@@ -75,11 +77,13 @@ impl Import<'_> {
         let normal_map_uvs = mapped.normal_mapping.map(|own| self.uvs(primitive, own, count));
         let mut normal_map_uvs = normal_map_uvs.transpose()?;
         let mut influences = self.influences(primitive, count)?;
-        let drawn = if has_normals { count } else { indices.len() };
-        let mut targets = self.morph_targets(primitive, count, drawn)?;
+        let mut targets = self.morph_targets(primitive, count)?;
 
         let mut mesh = Mesh::new(vertices, indices).map_err(|error| error.0)?;
-        if !has_normals {
+        if !has_normals && !self.has_room_for_facets(mesh.indices.len(), targets.len()) {
+            self.leave_out("flat shading of a large mesh with morph targets and no normals");
+            smooth(&mut mesh, &mut targets);
+        } else if !has_normals {
             normal_map_uvs = normal_map_uvs.map(|uvs| for_each_corner(&uvs, &mesh.indices));
             influences = influences.map(|all| for_each_corner(&all, &mesh.indices));
             targets.iter_mut().for_each(|target| *target = for_each_corner(target, &mesh.indices));
@@ -91,6 +95,13 @@ impl Import<'_> {
         mesh.morph_targets = targets.into_iter().map(MorphTarget::new).collect();
         mesh.normal_map_uvs = normal_map_uvs;
         Ok(Some(Part::new(mesh, mapped.material)))
+    }
+
+    /// Flat shading gives each triangle corners of its own, in every morph target too.
+    fn has_room_for_facets(&mut self, corners: usize, targets: usize) -> bool {
+        let displacements = (corners as u64).saturating_mul(targets as u64);
+        let fits_a_buffer = displacements <= MAX_DISPLACEMENTS;
+        targets == 0 || fits_a_buffer && self.facet_displacements.spend(displacements).is_ok()
     }
 
     fn uvs(&self, primitive: &Primitive, mapping: Mapping, count: usize) -> Imported<Vec<Vec2>> {
@@ -130,15 +141,6 @@ impl Import<'_> {
 
 fn for_each_corner<T: Copy>(of_vertices: &[T], indices: &[u32]) -> Vec<T> {
     indices.iter().map(|&index| of_vertices[index as usize]).collect()
-}
-
-/// Gives a morph target the change of each flat triangle's normal.
-fn turn_facets(target: &mut [Displacement], corners: &[Vertex]) {
-    for (moved, corners) in target.chunks_exact_mut(3).zip(corners.chunks_exact(3)) {
-        let [a, b, c] = [0, 1, 2].map(|nth| corners[nth].position + moved[nth].position);
-        let turn = (b - a).cross(c - a).normalize_or(corners[0].normal) - corners[0].normal;
-        moved.iter_mut().for_each(|corner| corner.normal = turn);
-    }
 }
 
 fn triangle_list(mode: Mode, mut corners: Vec<u32>) -> Vec<u32> {

@@ -8,6 +8,7 @@ mod files;
 mod materials;
 mod meshes;
 mod nodes;
+mod normals;
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
@@ -102,6 +103,8 @@ struct Import<'a> {
     vertices: usize,
     texture_bytes: usize,
     displacements: Quota,
+    /// Those of meshes whose triangles have been given corners of their own.
+    facet_displacements: Quota,
     animation_numbers: Quota,
 }
 
@@ -120,6 +123,7 @@ impl<'a> Import<'a> {
             vertices: 0,
             texture_bytes: 0,
             displacements: Quota::new("a model", 20_000_000, "vertices in its morph targets"),
+            facet_displacements: Quota::new("a model", 20_000_000, "corners in its morph targets"),
             animation_numbers: Quota::new(
                 "a model",
                 50_000_000,
