@@ -2,6 +2,7 @@
 
 use glam::UVec2;
 
+use super::error::printable;
 use super::language::{is_same_language, language_name};
 use crate::frame::{Color, DepthKind, Orientation, SphericalMapping};
 use crate::stereo::Layout;
@@ -139,12 +140,12 @@ pub struct SoundInfo {
     pub default: bool,
 }
 
-/// As "French, Commentary, ac3 5.1".
+/// As "French, Commentary, ac3 5.1", safely for a terminal.
 impl std::fmt::Display for SoundInfo {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let language = self.language.as_deref().map(|tag| language_name(tag).unwrap_or(tag));
         for part in language.into_iter().chain(self.title.as_deref()) {
-            write!(formatter, "{part}, ")?;
+            write!(formatter, "{}, ", printable(part))?;
         }
         match self.channels {
             1 => write!(formatter, "{} mono", self.codec),

@@ -138,6 +138,12 @@ impl Input {
         self
     }
 
+    /// The first source's path, or its address without a password. Unlike `Display`, this leaves
+    /// control characters as they are.
+    pub fn name(&self) -> String {
+        self.main.to_string()
+    }
+
     /// Whether opening it may have to wait for a device, a pipe or the network.
     pub fn may_be_live(&self) -> bool {
         self.sources().any(|source| match &source.place {
@@ -171,7 +177,7 @@ impl Input {
 /// Shows the first source's name, safely for a terminal.
 impl fmt::Display for Input {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&super::error::printable(&self.main.to_string()))
+        formatter.pad(&super::error::printable(&self.name()))
     }
 }
 

@@ -32,6 +32,25 @@ fn it_says_what_was_chosen_and_why() {
 }
 
 #[test]
+fn names_and_tags_are_exact_in_json_and_never_drive_the_terminal() {
+    let (folder, text) = (Folder::new(), "a\u{1b}[31m\u{7f}\u{9b}\\b");
+    folder.write("a.srt", "1\n00:00:00,000 --> 00:00:01,000\nHello\n");
+    folder.ffmpeg(&format!(
+        "-i left.png -f lavfi -i sine=d=0.1 -i a.srt -map 0 -map 1 -map 1 -map 2 {H264} -c:a flac \
+         -metadata:s title={text} -metadata:s language={text} {text}.mkv"
+    ));
+    let found = probe(&folder, &format!("{text}.mkv"));
+    assert_eq!(found["input"], format!("{text}.mkv"));
+    for track in [&found["sound_tracks"][1], &found["subtitles"][0]] {
+        assert_eq!([&track["title"], &track["language"]], [text; 2]);
+    }
+    for option in ["", "--json"] {
+        let printed = output_of(&mut folder.wheatstone(&format!("probe {text}.mkv {option}")));
+        assert!(!printed.replace('\n', "").contains(char::is_control), "{printed:?}");
+    }
+}
+
+#[test]
 fn formats_and_options_reach_ffmpeg() {
     let folder = Folder::new();
     assert_eq!(probe(&folder, "--format lavfi testsrc=s=64x36")["live"], true);

@@ -39,7 +39,7 @@ pub fn run(args: ProbeArgs) -> anyhow::Result<()> {
         if let Some(survey) = survey {
             json["analysis"] = survey.as_json();
         }
-        writeln!(out, "{json:#}")?;
+        writeln!(out, "{}", safe_for_a_terminal(&format!("{json:#}")))?;
     } else {
         let measured = survey.iter().flat_map(Survey::as_lines);
         let mut lines = as_lines(&input, video.info());
@@ -51,6 +51,15 @@ pub fn run(args: ProbeArgs) -> anyhow::Result<()> {
         }
     }
     Ok(())
+}
+
+/// JSON has to escape only the control characters below the space. This escapes the others too.
+fn safe_for_a_terminal(json: &str) -> String {
+    let escape = |letter: char| match letter {
+        '\u{7f}'..='\u{9f}' => format!("\\u{:04x}", u32::from(letter)),
+        _ => letter.into(),
+    };
+    json.chars().map(escape).collect()
 }
 
 fn subtitles_as_json(track: &SubtitleTrack) -> Value {
@@ -66,7 +75,7 @@ fn subtitles_as_json(track: &SubtitleTrack) -> Value {
 
 fn as_json(input: &Input, info: &Info) -> Value {
     json!({
-        "input": input.to_string(),
+        "input": input.name(),
         "layout": info.layout.name(),
         "stereo": info.stereo,
         "swapped": info.swapped,

@@ -15,7 +15,6 @@ pub use decoder::SoundDecoder;
 pub use reader::{SoundPacket, SoundReader};
 
 use super::SoundInfo;
-use super::error::printable;
 use super::input::Source;
 use super::raw::{CodecId, is_medium};
 use super::read::{Demuxer, Timeline, share_program};
@@ -116,7 +115,7 @@ fn describe(stream: &Stream) -> Option<SoundTrack> {
     // A copy, which unlike the original does not keep the demuxer alive.
     let parameters = stream.parameters().clone();
     let decoder = decoder::open(parameters.clone(), stream.time_base()).ok()?;
-    let text = |key| stream.metadata().get(key).filter(|text| !text.is_empty()).map(printable);
+    let text = |key| stream.metadata().get(key).filter(|text| !text.is_empty()).map(String::from);
     let info = SoundInfo {
         codec: CodecId::of(&parameters).name().into(),
         sample_rate: decoder.rate(),
