@@ -3,7 +3,7 @@
 use image::{ImageBuffer, Luma};
 use wheatstone::depth::Tracker;
 use wheatstone::frame::DepthKind;
-use wheatstone::glam::{uvec2, vec2};
+use wheatstone::glam::{UVec2, uvec2, vec2};
 use wheatstone::media::{Input, Video};
 use wheatstone::stereo::Eye;
 
@@ -21,6 +21,34 @@ fn pfm(scale: f32, value: impl Fn(u32, u32) -> f32) -> Vec<u8> {
     let bytes = if scale < 0.0 { f32::to_le_bytes } else { f32::to_be_bytes };
     let values = points(EYE).flat_map(|at| bytes(value(at.x, EYE.y - 1 - at.y)));
     format!("Pf\n{} {}\n{scale}\n", EYE.x, EYE.y).bytes().chain(values).collect()
+}
+
+/// An uncompressed TIFF of floats, with `value` in the first of its channels.
+fn tiff(bits: u32, channels: u32, is_big_endian: bool, value: impl Fn(u32, u32) -> f32) -> Vec<u8> {
+    let ordered = |bytes: &[u8]| match is_big_endian {
+        true => bytes.iter().rev().copied().collect(),
+        false => bytes.to_vec(),
+    };
+    let short = |number: u32| ordered(&(number as u16).to_le_bytes());
+    let long = |number: u32| ordered(&number.to_le_bytes());
+    let sample = |value: f32| match bits {
+        16 => short((value.to_bits() >> 13).saturating_sub((127 - 15) << 10)),
+        32 => long(value.to_bits()),
+        _ => ordered(&f64::from(value).to_le_bytes()),
+    };
+    let pixel = |at: UVec2| [value(at.x, at.y), 0.0, 0.0].into_iter().take(channels as usize);
+    let samples: Vec<u8> = points(EYE).flat_map(pixel).flat_map(sample).collect();
+    let length = samples.len() as u32;
+    // Size, bits, compression, grey or RGB, where the strip is, channels, its rows and bytes, floats.
+    let tags = [256, 257, 258, 259, 262, 273, 277, 278, 279, 339];
+    let values = [EYE.x, EYE.y, bits, 1, channels.min(2), 8, channels, EYE.y, length, 3];
+    let entry = |(tag, value)| match tag {
+        279 => [short(tag), short(4), long(1), long(value)].concat(),
+        _ => [short(tag), short(3), long(1), short(value), short(0)].concat(),
+    };
+    let entries = tags.into_iter().zip(values).flat_map(entry).collect();
+    let order = if is_big_endian { b"MM" } else { b"II" }.to_vec();
+    [order, short(42), long(8 + length), samples, short(10), entries, long(0)].concat()
 }
 
 /// The kind that a map is taken for, and the left eye's parallax at each pixel.
@@ -79,6 +107,26 @@ fn disparity_is_in_pixels_whatever_the_byte_order_and_scale() {
             assert!((128.0 * at(x, y) + pixels(x, y)).abs() < slack, "{} at {x}, {y}", at(x, y));
         }
     }
+}
+
+#[test]
+fn floats_of_any_width_keep_their_values() {
+    let folder = Folder::new();
+    let pixels = |x: u32, y: u32| 1.0 + x as f32 / 32.0 + y as f32 / 4.0;
+    folder.write("a.tif", tiff(32, 1, false, pixels));
+    for map in [
+        folder.input("a.tif"),
+        folder.write("b.tif", tiff(16, 1, false, pixels)),
+        folder.write("c.tif", tiff(64, 1, true, pixels)),
+        folder.write("d.tif", tiff(32, 3, true, pixels)),
+    ] {
+        let (kind, at) = parallax(&with_map(&folder, map.clone()));
+        assert_eq!(kind, DepthKind::Disparity, "{map}");
+        let is_right = |to: UVec2| (128.0 * at(to.x, to.y) + pixels(to.x, to.y)).abs() < 0.0003;
+        assert!(points(EYE).all(is_right), "{map}");
+    }
+    let odd = folder.write("odd.tif", tiff(24, 1, false, pixels));
+    assert!(Video::open(&with_map(&folder, odd)).unwrap_err().to_string().contains("odd.tif"));
 }
 
 #[test]

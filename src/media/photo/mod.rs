@@ -1,7 +1,8 @@
 //! The parts of photo files that FFmpeg skips or cannot read: second eyes, recorded parallax,
-//! HEIF, PFM and tags.
+//! HEIF, pictures of floats, and tags.
 
 mod bytes;
+mod float_tiff;
 mod heif;
 pub mod jpeg;
 mod libheif;
@@ -25,12 +26,16 @@ use super::input::Source;
 /// The pictures in a source. Anything but a photo that needs taking apart is its own one picture.
 pub fn open(source: &Source, warnings: &Warnings) -> Result<Photo, Error> {
     let is_known = |start: &[u8]| {
-        start.starts_with(&jpeg::START) || heif::is_heif(start) || pfm::is_pfm(start)
+        start.starts_with(&jpeg::START)
+            || heif::is_heif(start)
+            || pfm::is_pfm(start)
+            || float_tiff::is_tiff(start)
     };
     let bytes = source.format.is_none().then(|| bytes::read_if(source, is_known)).flatten();
     let photo = match bytes.as_ref().map(AsRef::as_ref) {
         Some(file) if heif::is_heif(file) => heif::open(source, file, warnings).map(Some),
         Some(file) if pfm::is_pfm(file) => pfm::open(source, file).map(Some),
+        Some(file) if float_tiff::is_tiff(file) => float_tiff::open(source, file, warnings),
         Some(file) => Ok(stereo_jpeg::open(source, file, warnings)),
         None => Ok(None),
     };
