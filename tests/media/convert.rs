@@ -1,6 +1,6 @@
 //! `wheatstone render` as a converter, from end to end.
 
-use std::io::{Read, Write};
+use std::io::Read;
 use std::process::Stdio;
 
 use crate::kit::*;
@@ -82,25 +82,6 @@ fn y4m_goes_in_and_out_through_pipes() {
     );
     folder.write("out.y4m", output.stdout);
     assert_eq!(folder.numbers("out.y4m"), Vec::from_iter(0..9));
-}
-
-#[test]
-fn ctrl_c_finishes_a_playable_file_even_when_the_source_has_stalled() {
-    let folder = Folder::new();
-    let mut command = folder.wheatstone(&format!("{FLAT} - --mode left -o out.mp4"));
-    let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
-    let mut camera = child.stdin.take().unwrap();
-    camera.write_all(b"YUV4MPEG2 W320 H180 F25:1 Cmono XCOLORRANGE=FULL\n").unwrap();
-    // The queues hold far fewer frames than this, so most have been drawn once all are taken.
-    for number in 0..50 {
-        camera.write_all(&[b"FRAME\n".as_slice(), &[4 * number; 320 * 180]].concat()).unwrap();
-    }
-    assert!(!folder.path("out.mp4").exists());
-    output_of(folder.command("sh -c").arg(format!("kill -INT {}", child.id())));
-    eventually(|| child.try_wait().unwrap());
-    assert!(child.wait().unwrap().success());
-    let found = folder.numbers("out.mp4");
-    assert!(found.len() > 10 && found.iter().copied().eq(0..found.len() as u32), "{found:?}");
 }
 
 #[test]

@@ -16,6 +16,7 @@ mod depth_maps;
 mod detection;
 mod encoder;
 mod interlaced;
+mod interrupted;
 mod kit;
 mod layouts;
 mod live;

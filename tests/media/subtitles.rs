@@ -201,6 +201,99 @@ fn every_text_format_shows_the_same_lines_at_the_same_times_in_any_order_of_seek
     }
 }
 
+/// The text of each packet in a file's first subtitle track, end to end.
+fn stored_text(folder: &TempDir, name: &str) -> String {
+    let arguments = format!("-v error -i {name} -map 0:s:0 -c copy -f data -");
+    run(folder, &mut Command::new("ffmpeg"), &arguments)
+}
+
+fn convert(folder: &TempDir, arguments: &str) {
+    let common = "render --scene flat --layout mono --mode left --size 32x18";
+    run(folder, &mut wheatstone(), &format!("{common} {arguments}"));
+}
+
+#[test]
+fn plain_text_is_not_taken_for_markup_when_it_is_shown_or_converted() {
+    let folder = long_video();
+    let line = r"{name} a < b and c > d C:\new\Notes";
+    let cue = |text: &str| format!("1\n00:00:00,000 --> 00:00:02,000\n{text}\n");
+    let width = |name: &str| {
+        let found = shown(&mut open_file(folder.path().join(name)), 1.0);
+        let [([min, max], _)] = found[..] else { panic!("{name} is not one line") };
+        max.x - min.x
+    };
+    // In this font every letter is as wide as any other.
+    let monospaced = |text: &str| cue(&format!("<font face=\"DejaVu Sans Mono\">|{text}|</font>"));
+    write(&folder, "plain.srt", monospaced(&"x".repeat(line.len())));
+    write(&folder, "special.srt", monospaced(line));
+    assert_eq!(width("special.srt"), width("plain.srt"));
+
+    write(&folder, "a.srt", cue(&format!("<i>{line}</i>")));
+    ffmpeg(&folder, "-i film.mkv -i a.srt -c copy -t 3 a.mkv");
+    let escaped = line.replace('<', "&lt;").replace('>', "&gt;");
+    for (from, name, text) in [
+        ("a.mkv", "b.mp4", line),
+        ("b.mp4", "c.webm", &escaped),
+        ("b.mp4", "d.mkv", &format!("<i>{line}</i>")),
+    ] {
+        convert(&folder, &format!("{from} -o {name}"));
+        assert!(stored_text(&folder, name).contains(text), "{}", stored_text(&folder, name));
+        assert_eq!(width(name), width("a.srt"), "{name}");
+    }
+}
+
+#[test]
+fn in_webvtt_a_stray_paragraph_costs_no_cue_and_gets_a_warning() {
+    let folder = long_video();
+    let text = "WEBVTT\n\nNOTE fine\n\n00:01.000 --> 00:02.000\nOne\n\nStray\nwords\n\n\
+                name\n00:03.000 --> 00:04.000 align:center\nOne\n\n00:05 --> soon\nLost\n\n\
+                STYLE\n::cue {}\n\n00:00:07,000 --> 00:00:08,000\nOne\n";
+    write(&folder, "a.vtt", text);
+    let mut subtitles = open_file(folder.path().join("a.vtt"));
+    let [first, second, lost, last] = [1.5, 3.5, 5.5, 7.5].map(|time| shown(&mut subtitles, time));
+    assert!(first.len() == 1 && second == first && lost.is_empty() && last == first);
+    let arguments = "render film.mkv --scene flat --subtitle a.vtt -o a.png".split(' ');
+    let said = wheatstone().current_dir(&folder).args(arguments).output().unwrap().stderr;
+    let said = String::from_utf8(said).unwrap();
+    assert!(said.contains("a.vtt") && said.contains("line 8"), "{said}");
+}
+
+#[test]
+fn a_file_keeps_the_times_of_a_track_though_the_video_starts_after_its_sound() {
+    let folder = long_video();
+    write(&folder, "late.srt", srt(&[(3000, 4000, "Hello")]));
+    let inputs = "-itsoffset 2 -i film.mkv -f lavfi -i sine=d=9 -i late.srt -t 9";
+    ffmpeg(&folder, &format!("{inputs} -c copy -c:a flac late.mkv"));
+    let tracks = SubtitleTrack::list(&Input::file(folder.path().join("late.mkv"))).unwrap();
+    assert_eq!(tracks.len(), 2);
+    for track in tracks {
+        let mut subtitles = Subtitles::open(&track).unwrap();
+        let counts = [0.99, 1.0, 1.99, 2.0].map(|time| shown(&mut subtitles, time).len());
+        assert_eq!(counts, [0, 1, 1, 0], "{track}");
+    }
+    let picture = still(&folder, "late.mkv --scene flat --subtitle late.srt --start 1");
+    assert!(text_in(&picture, 0..180).is_some());
+}
+
+#[test]
+fn a_track_that_is_burnt_in_is_not_copied_and_no_other_shows_unasked() {
+    let folder = long_video();
+    write(&folder, "a.srt", srt(&[(0, 2000, "Hello")]));
+    let tags = "-metadata:s:s:0 language=ger -metadata:s:s:1 language=fre -disposition:s default";
+    ffmpeg(&folder, &format!("-i film.mkv -i a.srt -map 0 -map 1 -map 1 -c copy {tags} in.mkv"));
+    for (options, name, wanted) in [
+        ("--subtitle 1", "a.mkv", "0,fre\n"),
+        ("--subtitle fr", "a.mp4", "0,ger\n"),
+        ("--subtitle a.srt", "b.mkv", "0,ger\n0,fre\n"),
+        ("--subtitle off", "c.mkv", "1,ger\n1,fre\n"),
+    ] {
+        convert(&folder, &format!("in.mkv --frames 2 {options} -o {name}"));
+        let entries = "-show_entries stream_disposition=default:stream_tags=language";
+        let arguments = format!("-v error -of csv=p=0 -select_streams s {entries} {name}");
+        assert_eq!(run(&folder, &mut Command::new("ffprobe"), &arguments), wanted, "{options}");
+    }
+}
+
 #[test]
 fn a_script_keeps_its_styles_and_a_moving_line_its_identity() {
     let folder = long_video();
@@ -246,8 +339,8 @@ fn pgs() -> Vec<u8> {
     .concat()
 }
 
-#[test]
-fn bitmaps_from_a_blu_ray_or_a_dvd_lie_where_they_were_put() {
+/// A [`long_video`] with [`pgs`] as `a.sup`, in `pgs.mkv`, and as a DVD has it in `dvd.mkv`.
+fn with_bitmaps() -> TempDir {
     let folder = long_video();
     write(&folder, "a.sup", pgs());
     ffmpeg(&folder, "-copyts -i film.mkv -i a.sup -map 0 -map 1 -c copy pgs.mkv");
@@ -255,6 +348,25 @@ fn bitmaps_from_a_blu_ray_or_a_dvd_lie_where_they_were_put() {
         &folder,
         "-copyts -fix_sub_duration -i pgs.mkv -map 0 -c:v copy -c:s dvdsub -s 640x360 dvd.mkv",
     );
+    folder
+}
+
+#[test]
+fn a_bitmap_that_shows_at_the_start_is_copied_for_the_time_that_it_has_left() {
+    let folder = with_bitmaps();
+    for name in ["pgs.mkv", "dvd.mkv"] {
+        for (start, wanted) in [(2, [1, 1, 0]), (3, [0; 3])] {
+            convert(&folder, &format!("{name} --start {start} --frames 3 -o out.mkv"));
+            let mut subtitles = open_file(folder.path().join("out.mkv"));
+            let counts = [0.0, 0.9, 1.1].map(|time| shown(&mut subtitles, time).len());
+            assert_eq!(counts, wanted, "{name} from {start} s");
+        }
+    }
+}
+
+#[test]
+fn bitmaps_from_a_blu_ray_or_a_dvd_lie_where_they_were_put() {
+    let folder = with_bitmaps();
     run(&folder, &mut Command::new("mkvextract"), "dvd.mkv tracks 1:b.sub");
     for name in ["a.sup", "pgs.mkv", "dvd.mkv", "b.sub"] {
         let mut subtitles = open_file(folder.path().join(name));

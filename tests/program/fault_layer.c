@@ -1,10 +1,11 @@
 // A Vulkan layer that makes one function fail. FAULT="vkQueueSubmit 3 -4" lets three calls through,
-// and then answers each with that VkResult, or only the next FAULT_TIMES of them. It serves one
-// instance and one device at a time.
+// and then answers each with that VkResult, or only the next FAULT_TIMES of them. With FAULT_HANGS
+// it says "hung" and never answers. It serves one instance and one device at a time.
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #include <vulkan/vk_layer.h>
 
 static PFN_vkGetInstanceProcAddr next_instance_proc;
@@ -19,6 +20,10 @@ static VkResult fault(const char *function) {
     if (strcmp(name, function) != 0) return VK_SUCCESS;
     const char *times = getenv("FAULT_TIMES");
     int failures = calls++ - spared;
+    if (failures >= 0 && getenv("FAULT_HANGS")) {
+        fputs("hung\n", stderr);
+        for (;;) pause();
+    }
     return failures >= 0 && (!times || failures < atoi(times)) ? result : VK_SUCCESS;
 }
 

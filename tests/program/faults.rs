@@ -1,5 +1,9 @@
 //! A device that is lost or runs out of memory, by a layer that makes Vulkan calls fail.
 
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+use std::time::Duration;
+
 use tempfile::TempDir;
 
 use super::display::Display;
@@ -75,6 +79,27 @@ fn a_failing_device_is_explained_and_leaves_the_earlier_file_as_it_was() {
         assert_eq!(std::fs::read(&output).unwrap(), b"an earlier film", "{case}");
         assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1, "{case}");
     }
+}
+
+#[test]
+fn a_second_signal_ends_a_render_that_hangs_and_leaves_nothing_behind() {
+    let (faults, folder) = (Faults::build(), tempfile::tempdir().unwrap());
+    let files = || std::fs::read_dir(&folder).unwrap().count();
+    let arguments = format!("render --scene flat --size 64x36 --device {SWIFTSHADER} -o out.mkv");
+    let mut command = wheatstone_in(&folder, &arguments);
+    faults.inject(&mut command, "vkQueueSubmit", 12, DEVICE_LOST).env("FAULT_HANGS", "1");
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    let mut said = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(said.any(|line| line == "hung") && files() == 1);
+    for _ in 0..120 {
+        if child.try_wait().unwrap().is_none() {
+            signal(&child, "TERM");
+            std::thread::sleep(Duration::from_millis(250));
+        }
+    }
+    child.kill().unwrap();
+    assert_eq!((child.wait().unwrap().code(), files()), (Some(1), 0));
+    assert!(said.any(|line| line.contains("interrupted")));
 }
 
 #[test]

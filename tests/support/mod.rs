@@ -107,3 +107,8 @@ pub fn output_of(command: &mut Command) -> String {
     assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8_lossy(&output.stdout).into()
 }
+
+/// Sends a signal, named as `kill` names it.
+pub fn signal(child: &std::process::Child, name: &str) {
+    output_of(Command::new("sh").arg("-c").arg(format!("kill -{name} {}", child.id())));
+}

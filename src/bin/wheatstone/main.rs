@@ -48,6 +48,9 @@ fn main() -> ExitCode {
 }
 
 fn run(command: Command) -> Result<()> {
+    if matches!(command, Command::Depth(_) | Command::Bench(_) | Command::Scene(_)) {
+        interrupt::abandon_on_ctrl_c()?;
+    }
     match command {
         Command::Play(mut args) => {
             model_input::make_the_scene(&mut args.input, &mut args.scene)?;

@@ -23,6 +23,10 @@ impl OutputFile {
         if !output.folder().is_dir() {
             bail!("could not write {path:?}: there is no folder {:?}", output.folder());
         }
+        // Opening a FIFO would wait for its reader, and `-` is standard output.
+        if (path.is_file() || !path.exists()) && path != "-" {
+            AtomicFile::create(path).with_context(|| format!("could not write {path:?}"))?;
+        }
         Ok(output)
     }
 

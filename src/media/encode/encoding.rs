@@ -4,10 +4,10 @@ use glam::UVec2;
 
 use super::spherical::Equirect;
 use crate::frame::SphericalMapping;
-use crate::media::Video;
 use crate::media::error::Cause;
 use crate::media::input::Source;
 use crate::media::sound::SoundTracks;
+use crate::media::{SubtitleTrack, Video};
 use crate::stereo::{Glasses, Mode};
 
 /// The longest side of a picture, which is as much as any common codec takes.
@@ -27,6 +27,7 @@ pub struct Encoding {
     pub(super) preset: Option<String>,
     pub(super) sound: Option<(SoundTracks, f64)>,
     pub(super) subtitles: Option<(Source, f64)>,
+    pub(super) burnt_in: Option<SubtitleTrack>,
     spherical: Option<SphericalMapping>,
 }
 
@@ -44,6 +45,7 @@ impl Encoding {
             preset: None,
             sound: None,
             subtitles: None,
+            burnt_in: None,
             spherical: None,
         }
     }
@@ -109,6 +111,15 @@ impl Encoding {
         if self.subtitles.take_if(|_| video.info().live).is_some() {
             log::warn!("subtitles and chapters cannot be copied from a pipe or a stream");
         }
+        self
+    }
+
+    /// Says that the pictures show a track's subtitles already. [`Self::with_subtitles_of`] then
+    /// leaves that track out, and marks no other as default or forced.
+    #[must_use]
+    #[doc(alias = "hardsub")]
+    pub fn with_burnt_in_subtitles(mut self, track: &SubtitleTrack) -> Self {
+        self.burnt_in = Some(track.clone());
         self
     }
 

@@ -15,11 +15,12 @@ mod subtitle_text;
 mod subtitles;
 mod tags;
 mod timed_frame;
+mod track_flags;
 mod transcode;
 mod yuv;
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
@@ -71,6 +72,8 @@ pub struct Encoder {
     file: Option<AtomicFile>,
     /// The boxes that the finished file's sample entry gets.
     boxes: Vec<u8>,
+    /// Whether the muxer turns on a subtitle track that has to be turned off again.
+    must_disable_subtitles: bool,
     stop: Cancel,
 }
 
@@ -134,8 +137,16 @@ impl Encoder {
         if let Some((source, origin)) = &encoding.subtitles {
             let demuxer = Demuxer::open(source, &stop)?;
             chapters = Chapters::read(&demuxer.context, *origin, container.kind);
-            subtitles = SubtitleWriter::add(&mut container, demuxer, *origin)?;
+            subtitles = SubtitleWriter::add(
+                &mut container,
+                demuxer,
+                source,
+                *origin,
+                encoding.burnt_in.as_ref(),
+            )?;
         }
+        let must_disable_subtitles =
+            container.kind.is_mp4() && subtitles.is_some() && encoding.burnt_in.is_some();
         let boxes = tags::mp4_boxes(container.kind, encoding);
         container.begin()?;
         let tracks = Tracks { video, sound, subtitles, chapters };
@@ -143,7 +154,7 @@ impl Encoder {
         let stopped = stop.clone();
         let run = move || write(container, tracks, &queue, &stopped);
         let thread = Some(std::thread::Builder::new().name("encode".into()).spawn(run)?);
-        Ok(Self { name, converter, pictures, thread, file, boxes, stop })
+        Ok(Self { name, converter, pictures, thread, file, boxes, must_disable_subtitles, stop })
     }
 
     /// Adds a picture of tightly packed sRGB RGBA8, top row first. It is converted on rayon's
@@ -196,16 +207,36 @@ impl Encoder {
     /// # Errors
     /// If there was no picture, or writing has failed.
     pub fn finish(mut self) -> Result<(), Error> {
+        let Some(output) = self.complete()? else { return Ok(()) };
+        output.commit().map_err(|cause| Error::new(&self.name, cause))
+    }
+
+    /// As [`Self::finish`], for a video that was cut short and so must not replace an earlier file.
+    /// If `film.mp4` exists, it is named `film.interrupted.mp4`, then `film.interrupted-2.mp4`, and
+    /// so on. Returns the path, unless it went to a pipe or a device.
+    ///
+    /// # Errors
+    /// As [`Self::finish`].
+    pub fn finish_interrupted(mut self) -> Result<Option<PathBuf>, Error> {
+        let Some(output) = self.complete()? else { return Ok(None) };
+        let committed = output.commit_without_replacing("interrupted");
+        committed.map_err(|cause| Error::new(&self.name, cause))
+    }
+
+    /// Writes all that is left. The file, if there is one, still lacks its name.
+    fn complete(&mut self) -> Result<Option<AtomicFile>, Error> {
         // If the thread is gone, joining it says why.
         drop(self.pictures.send(None));
         self.join()?;
-        let commit = |output: AtomicFile| -> Result<(), Cause> {
-            if !self.boxes.is_empty() {
-                sample_entry::add(output.file(), &self.boxes)?;
-            }
-            Ok(output.commit()?)
-        };
-        self.file.take().map_or(Ok(()), commit).map_err(|cause| Error::new(&self.name, cause))
+        let Some(output) = self.file.take() else { return Ok(None) };
+        let named = |cause| Error::new(&self.name, cause);
+        if !self.boxes.is_empty() {
+            sample_entry::add(output.file(), &self.boxes).map_err(named)?;
+        }
+        if self.must_disable_subtitles {
+            track_flags::disable_subtitles(output.file()).map_err(named)?;
+        }
+        Ok(Some(output))
     }
 
     fn join(&mut self) -> Result<(), Error> {

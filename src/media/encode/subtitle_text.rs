@@ -9,11 +9,14 @@ use ffmpeg_next::{Packet, Stream, encoder, ffi};
 use crate::media::error::Cause;
 use crate::media::logging::{check, explained};
 use crate::media::raw::CodecId;
+use crate::media::subtitles::literals;
 
 /// The most that one subtitle may take once encoded.
 const MAX_BYTES: usize = 1 << 16;
 
 pub struct TextTranscoder {
+    from: CodecId,
+    to: Id,
     decoder: codec::Context,
     pub encoder: codec::Context,
 }
@@ -40,11 +43,12 @@ impl TextTranscoder {
             (*to).subtitle_header = copy;
             check(ffi::avcodec_open2(to, writer.as_ptr(), ptr::null_mut()))
         })?;
-        Ok(Self { decoder, encoder })
+        Ok(Self { from: CodecId::of(&stream.parameters()), to, decoder, encoder })
     }
 
     /// The same words in the new codec, unless the packet has none.
     pub fn convert(&mut self, packet: &Packet) -> Result<Option<Packet>, Cause> {
+        let packet = literals::hide(packet, self.from);
         let (mut bytes, mut has_subtitle) = (vec![0; MAX_BYTES], 0);
         // SAFETY: the contexts are open, zeros are an empty subtitle, and `bytes` has that room.
         let length = explained(|| unsafe {
@@ -61,6 +65,7 @@ impl TextTranscoder {
             ffi::avsubtitle_free(&mut subtitle);
             check(length)
         })?;
-        Ok((length > 0).then(|| Packet::copy(&bytes[..length as usize])))
+        bytes.truncate(length as usize);
+        Ok((length > 0).then(|| Packet::copy(&literals::restore(bytes, self.to))))
     }
 }

@@ -4,22 +4,25 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use ffmpeg_next::codec::Id;
+use ffmpeg_next::format::stream::Disposition;
 use ffmpeg_next::media::Type;
 use ffmpeg_next::{Packet, Rational, Stream};
 
 use super::container::{Container, Kind, kept_tags};
 use super::subtitle_text::TextTranscoder;
-use crate::media::SAME_TIME;
 use crate::media::error::{Cause, printable};
+use crate::media::input::Source;
 use crate::media::raw::{CodecId, is_medium};
 use crate::media::read::Demuxer;
+use crate::media::subtitles::Decoder;
+use crate::media::subtitles::literals::TEXT_CODECS;
+use crate::media::{SAME_TIME, SubtitleTrack};
 
 const MILLISECOND: Rational = Rational(1, 1000);
 /// Reading starts this many seconds early, for the subtitles that show already.
 const SEEK_MARGIN: f64 = 30.0;
 /// A subtitle waits up to this many seconds to learn whether the pictures end before it does.
 const LONGEST_WAIT: f64 = 8.0;
-const TEXT: [Id; 7] = [Id::SUBRIP, Id::SRT, Id::ASS, Id::SSA, Id::WEBVTT, Id::MOV_TEXT, Id::TEXT];
 
 pub struct SubtitleWriter {
     demuxer: Demuxer,
@@ -35,7 +38,10 @@ struct Route {
     name: String,
     from: usize,
     to: usize,
+    codec: CodecId,
     transcoder: Option<TextTranscoder>,
+    /// For bitmaps, whose packets need not say how long they show.
+    bitmap_decoder: Option<Decoder>,
     /// When the last subtitle showed, in milliseconds.
     last: Range<i64>,
     has_warned: bool,
@@ -52,14 +58,25 @@ impl SubtitleWriter {
     pub fn add(
         container: &mut Container,
         mut demuxer: Demuxer,
+        source: &Source,
         origin: f64,
+        burnt_in: Option<&SubtitleTrack>,
     ) -> Result<Option<Self>, Cause> {
         let of_kind = |kind| demuxer.context.streams().filter(move |it| is_medium(it, kind));
+        let indices: Vec<_> = of_kind(Type::Subtitle).map(|stream| stream.index()).collect();
+        let left_out = burnt_in.and_then(|track| track.stream_in(source, &indices));
+        let unwanted_marks = match burnt_in {
+            Some(_) => Disposition::DEFAULT | Disposition::FORCED,
+            None => Disposition::empty(),
+        };
         let mut routes = Vec::new();
         for (number, stream) in (1..).zip(of_kind(Type::Subtitle)) {
+            if left_out == Some(stream.index()) {
+                continue;
+            }
             let codec = CodecId::of(&stream.parameters()).name();
             let name = format!("subtitle track {number} ({codec})");
-            match Route::add(container, &stream, &name) {
+            match Route::add(container, &stream, &name, stream.disposition() - unwanted_marks) {
                 Ok(route) => routes.push(route),
                 Err(cause) => log::warn!("{name} is left out: {}", printable(&cause.to_string())),
             }
@@ -93,9 +110,10 @@ impl SubtitleWriter {
         }
         while self.waiting.back().is_none_or(|last| last.times.start < span.end) {
             let Some(subtitle) = self.read()? else { break };
-            let Range { start, end } = subtitle.times;
-            if start >= span.start - SAME_TIME || end > span.start + SAME_TIME {
+            if subtitle.times.start >= span.start - SAME_TIME {
                 self.waiting.push_back(subtitle);
+            } else {
+                self.keep_if_showing_at(span.start, subtitle);
             }
         }
         let is_due = |Subtitle { times, .. }: &mut Subtitle| {
@@ -108,6 +126,30 @@ impl SubtitleWriter {
             self.routes[route].write(container, packet, ticks(times.start)..ticks(end))?;
         }
         Ok(())
+    }
+
+    /// Takes a subtitle that starts before the first picture, which is at `start`. A bitmap may take
+    /// several packets and build on earlier ones, so all are kept since the screen was last clear.
+    fn keep_if_showing_at(&mut self, start: f64, mut subtitle: Subtitle) {
+        let route = &mut self.routes[subtitle.route];
+        let Some(decoder) = &mut route.bitmap_decoder else {
+            if subtitle.times.end > start + SAME_TIME {
+                self.waiting.push_back(subtitle);
+            }
+            return;
+        };
+        let decoded = decoder.decode(&subtitle.packet).unwrap_or_default();
+        if let Some((times, content)) = decoded.last()
+            && (content.bytes() == 0 || times.end - self.origin <= start + SAME_TIME)
+        {
+            self.waiting.retain(|earlier| earlier.route != subtitle.route);
+            return;
+        }
+        if route.codec.is(Id::DVD_SUBTITLE) {
+            let elapsed = start - subtitle.times.start;
+            advance_dvd_commands(subtitle.packet.data_mut().unwrap_or_default(), elapsed);
+        }
+        self.waiting.push_back(subtitle);
     }
 
     fn read(&mut self) -> Result<Option<Subtitle>, Cause> {
@@ -125,11 +167,18 @@ impl SubtitleWriter {
 }
 
 impl Route {
-    fn add(container: &mut Container, from: &Stream, name: &str) -> Result<Self, Cause> {
+    fn add(
+        container: &mut Container,
+        from: &Stream,
+        name: &str,
+        marks: Disposition,
+    ) -> Result<Self, Cause> {
         let (codec, (copied, for_text)) = (CodecId::of(&from.parameters()), codecs(container.kind));
         let transcoder = match for_text {
             _ if codec.among(copied) != Id::None => None,
-            Some(id) if codec.among(&TEXT) != Id::None => Some(TextTranscoder::new(from, id)?),
+            Some(id) if codec.among(&TEXT_CODECS) != Id::None => {
+                Some(TextTranscoder::new(from, id)?)
+            }
             _ => {
                 let hint = if container.kind.name() == "matroska" { "" } else { "; try .mkv" };
                 return Err(format!("{} cannot hold it{hint}", container.kind.name()).into());
@@ -142,9 +191,19 @@ impl Route {
         stream.set_time_base(MILLISECOND);
         stream.set_metadata(kept_tags(from, &["language", "title"]));
         // SAFETY: the stream is alive.
-        unsafe { (*stream.as_mut_ptr()).disposition = from.disposition().bits() };
+        unsafe { (*stream.as_mut_ptr()).disposition = marks.bits() };
+        let bitmap_decoder = Decoder::new(from, None).ok().filter(|it| !it.is_text());
         let (name, from, to) = (name.into(), from.index(), stream.index());
-        Ok(Self { name, from, to, transcoder, last: 0..0, has_warned: false })
+        Ok(Self {
+            name,
+            from,
+            to,
+            codec,
+            transcoder,
+            bitmap_decoder,
+            last: 0..0,
+            has_warned: false,
+        })
     }
 
     fn write(
@@ -178,6 +237,23 @@ impl Route {
         if !std::mem::replace(&mut self.has_warned, true) {
             log::warn!("{} {fault}", self.name);
         }
+    }
+}
+
+/// A DVD's subtitle times its own commands, such as the one that hides it. This brings them forward.
+fn advance_dvd_commands(packet: &mut [u8], seconds: f64) -> Option<()> {
+    const TICKS_PER_SECOND: f64 = 90_000.0 / 1024.0;
+    let word = |bytes: &[u8], at: usize| Some(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?));
+    let elapsed = (seconds * TICKS_PER_SECOND).round() as u16;
+    // Each sequence of commands has its delay, and then the place of the next or else its own.
+    let mut at = usize::from(word(packet, 2)?);
+    loop {
+        let (delay, next) = (word(packet, at)?, usize::from(word(packet, at + 2)?));
+        packet[at..at + 2].copy_from_slice(&delay.saturating_sub(elapsed).to_be_bytes());
+        if next <= at {
+            return Some(());
+        }
+        at = next;
     }
 }
 

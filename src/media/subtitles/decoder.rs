@@ -10,6 +10,7 @@ use glam::{UVec2, Vec2, ivec2};
 
 use super::bitmap::Bitmap;
 use super::cue::Content;
+use super::literals;
 use super::text::Style;
 use crate::media::error::Cause;
 use crate::media::logging::explained;
@@ -53,7 +54,7 @@ impl Decoder {
         })
     }
 
-    fn is_text(&self) -> bool {
+    pub fn is_text(&self) -> bool {
         self.codec.among(&BITMAP_CODECS) == Id::None
     }
 
@@ -88,7 +89,8 @@ impl Decoder {
     /// What a packet holds, with its times on the file's clock.
     pub fn decode(&mut self, packet: &Packet) -> Result<Vec<(Range<f64>, Content)>, Cause> {
         let mut decoded = Decoded(Subtitle::new());
-        if !explained(|| self.raw.decode(packet, &mut decoded.0))? {
+        let packet = literals::hide(packet, self.codec);
+        if !explained(|| self.raw.decode(&packet, &mut decoded.0))? {
             return Ok(Vec::new());
         }
         let subtitle = &decoded.0;
@@ -115,7 +117,8 @@ impl Decoder {
             let events = rects.filter_map(|rect| unsafe {
                 (!(*rect).ass.is_null()).then(|| CStr::from_ptr((*rect).ass).to_bytes().to_vec())
             });
-            return Ok(events.map(|event| (times.clone(), Content::Text(event))).collect());
+            let text = |event| Content::Text(literals::restore(event, Id::ASS));
+            return Ok(events.map(|event| (times.clone(), text(event))).collect());
         }
         let frame = self.frame_size();
         // SAFETY: the rectangles are the decoder's, as they came.

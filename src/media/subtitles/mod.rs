@@ -5,9 +5,11 @@ mod charset;
 mod cue;
 mod decoder;
 mod libass;
+pub(super) mod literals;
 mod reader;
 mod text;
 mod track;
+mod webvtt;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,6 +18,7 @@ use glam::{UVec2, Vec2};
 
 use self::bitmap::Bitmap;
 use self::cue::{Content, Cue};
+pub(super) use self::decoder::Decoder;
 use self::reader::Reader;
 use self::text::Typesetter;
 pub use self::track::SubtitleTrack;

@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
-use ffmpeg_next::ffi::AV_NOPTS_VALUE;
+use ffmpeg_next::ffi::{AV_NOPTS_VALUE, AV_TIME_BASE};
 use ffmpeg_next::format::stream::Disposition;
 use ffmpeg_next::{Stream, media};
 
@@ -13,6 +13,7 @@ use super::cue::{Content, Cue};
 use super::decoder::Decoder;
 use super::text::Style;
 use crate::media::error::{Cause, Warnings};
+use crate::media::input::Source;
 use crate::media::read::Demuxer;
 use crate::media::{Cancel, lock, raw};
 
@@ -109,18 +110,37 @@ struct Worker {
     shared: Arc<Shared>,
 }
 
+fn is_video(stream: &Stream) -> bool {
+    raw::is_medium(stream, media::Type::Video)
+        && !stream.disposition().contains(Disposition::ATTACHED_PIC)
+}
+
+fn start_of(stream: &Stream) -> Option<f64> {
+    let ticks = stream.start_time();
+    (ticks != AV_NOPTS_VALUE).then(|| ticks as f64 * f64::from(stream.time_base()))
+}
+
+/// The seconds from a file's start to its first frame. A codec's lead-in before zero is not played.
+fn first_frame_delay(video: &Source, stop: &Cancel) -> Option<f64> {
+    let context = Demuxer::open(video, stop).ok()?.context;
+    let first_frame = start_of(&context.streams().find(is_video)?)?;
+    // SAFETY: the context is open.
+    let start = unsafe { (*context.as_ptr()).start_time };
+    Some(first_frame - start.max(0) as f64 / f64::from(AV_TIME_BASE))
+}
+
 impl Worker {
     fn open(track: &SubtitleTrack, shared: Arc<Shared>) -> Result<(Self, Option<Style>), Cause> {
         let (mut demuxer, stream) = track.open(&shared.stop)?;
-        let is_video = |stream: &Stream| {
-            raw::is_medium(stream, media::Type::Video)
-                && !stream.disposition().contains(Disposition::ATTACHED_PIC)
-        };
         let video = demuxer.context.streams().find(is_video);
         let subtitles = demuxer.context.stream(stream).ok_or("the subtitle track is gone")?;
         let decoder = Decoder::new(&subtitles, video.as_ref())?;
-        let origin = (video.as_ref().filter(|video| video.start_time() != AV_NOPTS_VALUE))
-            .map_or(0.0, |video| video.start_time() as f64 * f64::from(video.time_base()));
+        let origin = match (&video, &track.video) {
+            (Some(own), _) => start_of(own),
+            (None, Some(other)) => first_frame_delay(other, &shared.stop),
+            (None, None) => None,
+        };
+        let origin = origin.unwrap_or(0.0);
         let (video, style) = (video.map(|video| video.index()), decoder.style(&demuxer));
         demuxer.keep_only(|index| index == stream || Some(index) == video);
         let (track, warnings) = (track.clone(), Warnings::default());

@@ -9,7 +9,7 @@ use encoding_rs::Encoding;
 use ffmpeg_next::format::stream::Disposition;
 use ffmpeg_next::{Stream, media};
 
-use super::charset;
+use super::{charset, webvtt};
 use crate::media::error::{Cause, printable};
 use crate::media::input::{Place, Source};
 use crate::media::language::{is_same_language, language_name};
@@ -46,6 +46,8 @@ pub struct SubtitleTrack {
     /// Whether it is apart from the video.
     pub has_own_file: bool,
     pub(super) source: Source,
+    /// The video that a file of subtitles goes with.
+    pub(super) video: Option<Source>,
     /// `None` is the file's first.
     stream: Option<usize>,
     encoding: Option<&'static Encoding>,
@@ -68,7 +70,7 @@ impl SubtitleTrack {
                 let own = Self {
                     language: parts().find(|part| language_name(part).is_some()).map(String::from),
                     is_forced: parts().any(|part| part.eq_ignore_ascii_case("forced")),
-                    ..Self::file(path)
+                    ..Self::file(path).with_video(input)
                 };
                 // A DVD's index lists every language of the disc.
                 let listed = (own.format == "idx").then(|| Self::inside(&own.source).ok());
@@ -99,9 +101,18 @@ impl SubtitleTrack {
             is_forced: false,
             has_own_file: true,
             source: Input::file(path).main,
+            video: None,
             stream: None,
             encoding: None,
         }
+    }
+
+    /// Names the video that a file goes with, as [`Self::list`] does for those that it finds. The
+    /// file's times then count from that video's start, which is its sound's if that comes first,
+    /// and not from its first frame. The input is opened anew, so it must not be a pipe or a camera.
+    #[must_use]
+    pub fn with_video(self, input: &Input) -> Self {
+        Self { video: Some(input.main.clone()), ..self }
     }
 
     /// Names a text file's encoding, such as `windows-1251`, in place of a guess.
@@ -119,6 +130,17 @@ impl SubtitleTrack {
         self.language.as_deref().is_some_and(|tag| is_same_language(tag, wanted))
     }
 
+    /// Which of the subtitle `streams` of `source` it is, if any.
+    pub(in crate::media) fn stream_in(&self, source: &Source, streams: &[usize]) -> Option<usize> {
+        let is_inside = match (&self.source.place, &source.place) {
+            (Place::File(own), Place::File(other)) => {
+                own.canonicalize().is_ok_and(|own| Some(own) == other.canonicalize().ok())
+            }
+            (own, other) => own == other,
+        };
+        self.stream.or(streams.first().copied()).filter(|_| is_inside)
+    }
+
     fn inside(source: &Source) -> Result<Vec<Self>, Cause> {
         let demuxer = Demuxer::open(source, &Cancel::new())?;
         let describe = |stream: Stream| {
@@ -131,6 +153,7 @@ impl SubtitleTrack {
                 is_forced: marks.contains(Disposition::FORCED),
                 has_own_file: false,
                 source: source.clone(),
+                video: None,
                 stream: Some(stream.index()),
                 encoding: None,
             }
@@ -156,7 +179,7 @@ impl SubtitleTrack {
         if bytes.len() as u64 > MAX_TEXT_BYTES {
             return Err(format!("it is past the limit of {} MiB", MAX_TEXT_BYTES >> 20).into());
         }
-        let (text, guess) = charset::decode(&bytes, self.encoding);
+        let (mut text, guess) = charset::decode(&bytes, self.encoding);
         let (name, advice) = (printable(&self.source.to_string()), "--subtitle-encoding");
         if let Some(guess) = guess {
             log::warn!(
@@ -164,6 +187,13 @@ impl SubtitleTrack {
             );
         } else if let Some(line) = text.lines().position(|line| line.contains('\u{fffd}')) {
             log::warn!("{name}: line {} has a garbled letter; {advice} may help", line + 1);
+        }
+        if text.trim_start().starts_with(webvtt::SIGNATURE) {
+            let stray_line;
+            (text, stray_line) = webvtt::cues_alone(&text);
+            if let Some(line) = stray_line {
+                log::warn!("{name}: text with no valid times is left out, first on line {line}");
+            }
         }
         let input = Input::bytes(path, text.trim_start().as_bytes().to_vec());
         let probed = Demuxer::open(&input.main, stop).ok();

@@ -5,12 +5,14 @@ mod sink;
 mod timeline;
 
 use std::collections::VecDeque;
+use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use wheatstone::frame::SphericalMapping;
 use wheatstone::glam::UVec2;
 use wheatstone::gpu::Gpu;
+use wheatstone::media::Cancel;
 use wheatstone::render::{Renderer, Shot};
 use wheatstone::scene::{Canvas, Crop};
 
@@ -24,6 +26,29 @@ use crate::world::{self, World};
 
 pub fn run(args: &RenderArgs) -> Result<()> {
     args.check_usage()?;
+    let interrupt = crate::interrupt::on_ctrl_c()?;
+    match render(args, &interrupt) {
+        Ok(Outcome::Finished) => Ok(()),
+        Ok(Outcome::Interrupted { time, kept }) => {
+            let kept = kept.map(|path| format!("; the part before that is in {path:?}"));
+            bail!("interrupted at {time:.2} s{}", kept.unwrap_or_default())
+        }
+        // Ctrl-C also ends the reader of a pipe, which must not pass for its having had enough.
+        Err(error) if interrupt.is_cancelled() => bail!("interrupted: {error:#}"),
+        Err(error) => Err(error),
+    }
+}
+
+enum Outcome {
+    Finished,
+    /// The pictures end at `time` in the input.
+    Interrupted {
+        time: f64,
+        kept: Option<PathBuf>,
+    },
+}
+
+fn render(args: &RenderArgs, interrupt: &Cancel) -> Result<Outcome> {
     let mut world = World::open(&args.scene)?;
     let inputs = world.inputs(&args.input);
     let read = inputs.iter().flat_map(|(_, input)| input.paths());
@@ -33,7 +58,7 @@ pub fn run(args: &RenderArgs) -> Result<()> {
         log::warn!("{shortfall}");
     }
 
-    let mut timeline = Timeline::open(inputs, args, crate::interrupt::on_ctrl_c()?)?;
+    let mut timeline = Timeline::open(inputs, args, interrupt.clone())?;
     let is_spherical = |canvas: &Canvas| {
         timeline.info_of(&canvas.source).is_some_and(|info| info.spherical.is_some())
     };
@@ -51,12 +76,20 @@ pub fn run(args: &RenderArgs) -> Result<()> {
     let mut renderer = Renderer::new(&gpu, &if is_plain { settings.msaa(1) } else { settings })?;
     let mut sink = Sink::new(args, size, &timeline, kept_projection(&world, &timeline, size))?;
 
-    let drawn = draw_all(args, size, &mut world, &mut timeline, &mut renderer, &mut sink)?;
+    let last = draw_all(args, size, &mut world, &mut timeline, &mut renderer, &mut sink)?;
+    let is_interrupted = interrupt.is_cancelled();
     drop(renderer);
     // Before the file gets its name, so that a fault found now leaves an earlier one as it was.
     gpu.close()?;
-    ensure!(drawn > 0, "interrupted before the first frame");
-    sink.finish()
+    let last = last.context("no frame had been drawn")?;
+    // Ctrl-C is how the recording of a camera or a stream is meant to end.
+    let is_live = timeline.leader().is_some_and(|video| video.info().live);
+    if is_interrupted && !is_live {
+        let kept = sink.finish_interrupted()?;
+        return Ok(Outcome::Interrupted { time: last.time + last.duration, kept });
+    }
+    sink.finish()?;
+    Ok(Outcome::Finished)
 }
 
 /// The input's projection, if the output is its whole picture over again.
@@ -72,7 +105,7 @@ fn kept_projection(world: &World, timeline: &Timeline, size: UVec2) -> Option<Sp
     info.spherical.filter(|_| is_whole)
 }
 
-/// Returns how many frames there were.
+/// Returns the last moment that was drawn.
 fn draw_all(
     args: &RenderArgs,
     size: UVec2,
@@ -80,10 +113,11 @@ fn draw_all(
     timeline: &mut Timeline,
     renderer: &mut Renderer,
     sink: &mut Sink,
-) -> Result<u64> {
+) -> Result<Option<Moment>> {
     let (aspect, progress) = (world::aspect_of(size), progress_bar(timeline));
     let mut hud = args.hud.then(Hud::new);
     let mut in_flight = VecDeque::<Moment>::new();
+    let mut last = None;
     loop {
         let next = timeline.advance(world, renderer, aspect)?;
         if let Some(moment) = next {
@@ -104,6 +138,7 @@ fn draw_all(
                 .inspect(args.picture.inspect);
             sink.submit(renderer, &shot.overlay(&overlay), size)?;
             in_flight.push_back(moment);
+            last = Some(moment);
         }
         // One frame stays on the GPU while the one before it is encoded and the next is decoded.
         while in_flight.len() > usize::from(next.is_some()) {
@@ -113,9 +148,8 @@ fn draw_all(
             }
         }
         if next.is_none() {
-            let drawn = progress.position();
             progress.finish_and_clear();
-            return Ok(drawn);
+            return Ok(last);
         }
     }
 }

@@ -83,6 +83,9 @@ impl Sink {
             if let Some(video) = timeline.leader() {
                 encoding = encoding.with_sound_of(video).with_subtitles_of(video);
             }
+            if let Some(track) = &timeline.subtitle_track {
+                encoding = encoding.with_burnt_in_subtitles(track);
+            }
             Encoder::create(path, &encoding)?
         };
         Ok(Self { output, kind: Kind::Video(Box::new(encoder), pipe) })
@@ -142,6 +145,15 @@ impl Sink {
                 Ok(picture.iter().try_for_each(|it| format.save(&path, &it.rgba, &encoding))?)
             }
             Kind::Video(encoder, pipe) => encoder.finish().map_err(|error| pipe.explain(error)),
+        }
+    }
+
+    /// Keeps the start of a video, but not in place of an earlier file, and returns where.
+    pub fn finish_interrupted(self) -> Result<Option<PathBuf>> {
+        match self.kind {
+            // A source may have stopped before it gave its frame.
+            Kind::Still { path, .. } => bail!("{path:?} was not written"),
+            Kind::Video(encoder, _) => Ok(encoder.finish_interrupted()?),
         }
     }
 }

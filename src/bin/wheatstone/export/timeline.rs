@@ -6,7 +6,7 @@
 use anyhow::{Context, Result, bail};
 use wheatstone::calibration::{Analyzer, SourceFrame};
 use wheatstone::glam::UVec2;
-use wheatstone::media::{Cancel, Frame, Info, Input, Video};
+use wheatstone::media::{Cancel, Frame, Info, Input, SubtitleTrack, Video};
 use wheatstone::render::{OverlayMesh, Renderer};
 
 use super::args::RenderArgs;
@@ -44,6 +44,8 @@ pub struct Timeline {
     duration: Option<f64>,
     most_frames: Option<u64>,
     pub frame_rate: f64,
+    /// The one that is burnt in.
+    pub subtitle_track: Option<SubtitleTrack>,
     count: u64,
     cancel: Cancel,
 }
@@ -63,10 +65,11 @@ impl Timeline {
             })
         };
         let mut followers = inputs.into_iter().map(open).collect::<Result<Vec<_>>>()?;
+        let mut subtitle_track = None;
         if args.subtitles.is_given() {
             let main =
                 followers.first_mut().context("the scene shows no video to put subtitles on")?;
-            main.open_subtitles(&args.subtitles)?;
+            subtitle_track = main.open_subtitles(&args.subtitles)?;
         }
         let mut leader = followers
             .iter()
@@ -90,6 +93,7 @@ impl Timeline {
             duration: args.duration.or(is_endless.then_some(SECONDS_OF_A_STILL)),
             start: args.start,
             count: 0,
+            subtitle_track,
             leader,
             followers,
             most_frames,
@@ -183,15 +187,14 @@ impl Timeline {
 }
 
 impl OpenSource {
-    fn open_subtitles(&mut self, args: &SubtitleArgs) -> Result<()> {
+    fn open_subtitles(&mut self, args: &SubtitleArgs) -> Result<Option<SubtitleTrack>> {
         let live = !can_reopen(&self.input, self.video.info());
-        let selection = args.select(&self.input, live);
-        if let Some(index) = selection.chosen? {
-            let layer =
-                SubtitleLayer::open(&selection.tracks[index], &self.name, &self.input, live)?;
-            self.subtitles = Some((layer.exact(), None));
-        }
-        Ok(())
+        let mut selection = args.select(&self.input, live);
+        let Some(index) = selection.chosen? else { return Ok(None) };
+        let track = selection.tracks.swap_remove(index);
+        let layer = SubtitleLayer::open(&track, &self.name, &self.input, live)?;
+        self.subtitles = Some((layer.exact(), None));
+        Ok(Some(track))
     }
 
     fn analyze_and_upload(

@@ -67,7 +67,9 @@ impl SubtitleArgs {
         let listed = if live { Ok(Vec::new()) } else { SubtitleTrack::list(input) };
         // A photo's decoder may know of files that the demuxer does not.
         let mut tracks = listed.inspect_err(|error| log::debug!("{error}")).unwrap_or_default();
-        tracks.extend(self.file().map(SubtitleTrack::file));
+        if let Some(file) = self.file().map(SubtitleTrack::file) {
+            tracks.push(if live { file } else { file.with_video(input) });
+        }
         if let Some(label) = &self.subtitle_encoding {
             tracks = tracks.into_iter().flat_map(|track| track.with_encoding(label)).collect();
         }

@@ -98,7 +98,10 @@ impl SubtitleMenu {
         if with_a_video {
             self.args.set_file(path);
         } else {
-            self.tracks.push(SubtitleTrack::file(path));
+            self.tracks.push(match &self.video {
+                Some(video) if !video.live => SubtitleTrack::file(path).with_video(&video.input),
+                _ => SubtitleTrack::file(path),
+            });
             self.choose(Some(self.tracks.len() - 1));
         }
     }
