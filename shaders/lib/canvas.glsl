@@ -20,13 +20,14 @@ layout(set = 0, binding = 1) uniform Canvas {
     float offset;
     float peak_nits;
     float last_layer;
-    bool is_head_tracked;
+    bool is_faced_squarely;
     int samples;
     // A scale and a bias. A live scene has a depth buffer in place of a map.
     vec2 depth_to_parallax;
     // The part of the canvas that is drawn.
     vec2 part_origin;
     vec2 part_size;
+    bool has_map_for_each_view;
 #ifdef SURROUND
     mat3 world_to_sphere;
     // These three are in widths and heights of the whole sphere's equirectangular picture. The
@@ -39,7 +40,7 @@ layout(set = 0, binding = 1) uniform Canvas {
 #endif
 } canvas;
 
-// Parallax in x and the synthesis shift in y, a layer an eye.
+// Parallax in x and the synthesis shift in y, a layer an eye, or a layer a view.
 layout(set = 1, binding = 2) uniform sampler2DArray depth_map;
 
 float to_parallax(float depth) {

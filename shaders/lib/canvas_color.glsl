@@ -8,7 +8,7 @@
 #include "canvas_varyings.glsl"
 
 // A choice, because on a CPU an index that differs between pixels is slow.
-#define OF_THIS_EYE(member) (eye_and_side.x < 0.5 ? canvas.eyes[0].member : canvas.eyes[1].member)
+#define OF_THIS_EYE(member) (eye_side_and_map.x < 0.5 ? canvas.eyes[0].member : canvas.eyes[1].member)
 
 layout(location = 0) out vec4 color;
 
@@ -17,7 +17,7 @@ vec2 own_place() {
 }
 
 float own_map() {
-    return eye_and_side.x;
+    return eye_side_and_map.z;
 }
 
 vec2 own_depth() {
@@ -29,7 +29,7 @@ vec3 with_wires(vec3 picture, float parallax, float near) {
     vec2 grid = vec2(GRID_COLUMNS, GRID_ROWS);
     vec2 cell = uv_and_shown.xy * grid, pixel = fwidth(cell);
     float window = canvas.eyes[0].canvas_to_shown[0].x;
-    cell.x -= HAS(DISPLACED) ? eye_and_side.y * (parallax + canvas.offset) / window * grid.x : 0.0;
+    cell.x -= HAS(DISPLACED) ? eye_side_and_map.y * (parallax + canvas.offset) / window * grid.x : 0.0;
     vec2 away = abs(fract(cell + 0.5) - 0.5) / pixel;
     vec3 wire = mix(vec3(0.1, 0.3, 1.0), vec3(1.0, 0.9, 0.2), smoothstep(0.3, 1.2, near));
     return mix(wire, picture * 0.35, smoothstep(0.3, 1.2, min(away.x, away.y)));
@@ -58,7 +58,7 @@ vec4 own_texel(float shift) {
 
 // The view picks the layer. A mono picture has only one.
 float own_layer() {
-    return min(eye_and_side.x, canvas.last_layer);
+    return min(eye_side_and_map.x, canvas.last_layer);
 }
 
 // This pixel's R'G'B'.

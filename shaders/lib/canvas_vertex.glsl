@@ -21,13 +21,17 @@ vec2 on_picture() {
     return canvas.eyes[views[VIEW].eye].canvas_to_shown * vec3(uv(), 1.0);
 }
 
+float depth_layer() {
+    return float(canvas.has_map_for_each_view ? views[VIEW].layer : views[VIEW].eye);
+}
+
 // Puts the vertex at 1 / `near` of its distance from the view.
 void emit_vertex(float near, float nearness_per_parallax) {
     CanvasEye mapping = canvas.eyes[views[VIEW].eye];
     vec3 shown = vec3(on_picture(), 1.0);
     uv_and_shown = vec4(uv(), shown.xy);
     luma_and_chroma = vec4(mapping.shown_to_luma * shown, mapping.shown_to_chroma * shown);
-    eye_and_side = vec2(views[VIEW].eye, views[VIEW].side);
+    eye_side_and_map = vec3(views[VIEW].eye, views[VIEW].side, depth_layer());
     texels_to_rgb_rows = mapping.texels_to_rgb_rows;
 
     // The vertex slides along this eye's own ray, so the picture stays as filmed. In clip space

@@ -1,4 +1,4 @@
-// Two layers to one pixel of the output. The host's side is src/render/composite.rs.
+// The layers to one pixel of the output. The host's side is src/render/composite.rs.
 
 #include "constants.glsl"
 #include "srgb.glsl"
@@ -9,7 +9,7 @@ layout(push_constant) uniform Composite {
     mat3 anaglyph_left;
     mat3 anaglyph_right;
     ivec2 output_size;
-    // 1 along each axis on which the eyes take turns.
+    // 1 along each axis on which the eyes take turns. For a quilt, its columns and rows.
     ivec2 interleave;
     // The layer that comes first.
     int first;
@@ -32,7 +32,7 @@ vec3 read_eye(ivec2 pixel, int eye);
 #endif
 
 vec3 fetch(ivec2 pixel, int eye) {
-    vec3 texel = read_eye(pixel, eye ^ composite.first);
+    vec3 texel = read_eye(pixel, HAS(QUILT) ? eye : eye ^ composite.first);
     return HAS(DECODE_SRGB) && !STAYS_ENCODED ? srgb_to_linear(texel) : texel;
 }
 
@@ -54,10 +54,21 @@ vec3 packed_along(ivec2 axis, ivec2 pixel) {
     return (fetch(min(pixel, last), eye) + fetch(min(pixel + axis, last), eye)) / 2.0;
 }
 
+// The first view is the bottom left tile. With fewer layers than tiles, neighbours share one.
+vec3 quilt(ivec2 pixel) {
+    ivec3 size = textureSize(eyes, 0);
+    ivec2 tiles = composite.interleave, tile = min(pixel / size.xy, tiles - 1);
+    int count = tiles.x * tiles.y, view = (tiles.y - 1 - tile.y) * tiles.x + tile.x;
+    int layer = (composite.first == 0 ? view : count - 1 - view) * size.z / count;
+    return fetch(min(pixel - tile * size.xy, size.xy - 1), layer);
+}
+
 vec4 composited(ivec2 pixel) {
     vec3 light;
     if (HAS(ANAGLYPH)) {
         light = composite.anaglyph_left * fetch(pixel, 0) + composite.anaglyph_right * fetch(pixel, 1);
+    } else if (HAS(QUILT)) {
+        light = quilt(pixel);
     } else if (HAS(SIDE_BY_SIDE | TOP_AND_BOTTOM)) {
         light = packed_along(HAS(SIDE_BY_SIDE) ? ivec2(1, 0) : ivec2(0, 1), pixel);
     } else {

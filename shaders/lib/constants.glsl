@@ -22,11 +22,14 @@ const uint DOUBLE_SIDED = 1 << 7;
 const uint LIT = 1 << 8;
 const uint SPECULAR = 1 << 9;
 const uint SHADOWS = 1 << 10;
+// Four taps, and for the sun its cascades.
 const uint SOFT_SHADOWS = 1 << 11;
 const uint LAMPS = 1 << 12;
 const uint SKINNED = 1 << 13;
 const uint MORPHED = 1 << 14;
+const uint LAMP_SHADOWS = 1 << 15;
 const uint MAX_LAMPS = 4;
+const uint CASCADES = 4;
 
 // Canvases. With neither of the first two, the picture is RGB.
 const uint GRAY = 1 << 1;
@@ -55,9 +58,10 @@ const uint SHOW_COMFORT = 1 << 2;
 const uint SHOW_VERTICAL_PARALLAX = 1 << 3;
 const uint SHOW_POSITION = 1 << 4;
 
-// The composite pass. With none of the first three, it shows one eye at each pixel.
+// The composite pass. Unless it is told how to pack them, it shows one eye at each pixel.
 const uint ANAGLYPH = 1 << 1;
 const uint SIDE_BY_SIDE = 1 << 2;
 const uint TOP_AND_BOTTOM = 1 << 3;
 const uint SQUEEZED = 1 << 4;
 const uint DECODE_SRGB = 1 << 5;
+const uint QUILT = 1 << 6;

@@ -1,7 +1,6 @@
 // Metallic-roughness shading: Lambert, with a GGX highlight and a reflection of the sky.
 
-// Drawn once, from the sun. It does not depend on the eye, so both views share it.
-layout(set = 2, binding = 0) uniform sampler2DShadow shadow_map;
+#include "shadows.glsl"
 
 struct Surface {
     vec3 normal;
@@ -10,20 +9,6 @@ struct Surface {
     vec3 reflectance;
     float roughness;
 };
-
-float sunlight(vec3 at) {
-    if (!HAS(SHADOWS)) {
-        return 1.0;
-    }
-    at.z = min(at.z, 1.0);
-    if (!HAS(SOFT_SHADOWS)) {
-        return textureLod(shadow_map, at, 0.0);
-    }
-    vec3 step = vec3(0.9, 0.45, 0.0) / textureSize(shadow_map, 0).x;
-    vec3 turned = vec3(-step.y, step.x, 0.0);
-    return (textureLod(shadow_map, at + step, 0.0) + textureLod(shadow_map, at - step, 0.0)
-          + textureLod(shadow_map, at + turned, 0.0) + textureLod(shadow_map, at - turned, 0.0)) / 4.0;
-}
 
 float fifth_power(float x) {
     return x * x * x * x * x;
@@ -48,9 +33,10 @@ vec3 ambient(vec3 direction) {
     return mix(scene.ambient_below, scene.ambient_above, direction.y * 0.5 + 0.5);
 }
 
-vec3 shade(Surface surface, vec3 world, vec3 shadow_position) {
+// `facing` is the normal of the mesh itself, with no bumps.
+vec3 shade(Surface surface, vec3 world, vec3 facing, float sunlit) {
     vec3 light = surface.diffuse * ambient(surface.normal);
-    light += scene.sun * reflected(surface, scene.to_sun) * sunlight(shadow_position);
+    light += scene.sun * reflected(surface, scene.to_sun) * sunlit;
     if (HAS(SPECULAR)) {
         vec3 bounce = reflect(-surface.to_eye, surface.normal);
         float grazing = fifth_power(1.0 - clamp(dot(surface.normal, surface.to_eye), 0.0, 1.0));
@@ -61,7 +47,8 @@ vec3 shade(Surface surface, vec3 world, vec3 shadow_position) {
         for (uint lamp = 0; lamp < scene.lamp_count; lamp++) {
             vec3 to_lamp = scene.lamps[lamp].position - world;
             float falloff = 1.0 / (dot(to_lamp, to_lamp) + 0.01);
-            light += scene.lamps[lamp].color * falloff * reflected(surface, normalize(to_lamp));
+            float lit = lamplight(scene.lamps[lamp].shadow_layer, -to_lamp, facing);
+            light += scene.lamps[lamp].color * falloff * lit * reflected(surface, normalize(to_lamp));
         }
     }
     return light;

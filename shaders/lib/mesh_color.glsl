@@ -13,6 +13,7 @@ layout(location = 1) in vec3 to_middle;
 layout(location = 2) in vec3 shadow_position;
 layout(location = 3) in vec4 uvs;
 layout(location = 4) in vec4 vertex_color;
+layout(location = 5) in vec3 shadow_lift;
 
 layout(location = 0) out vec4 color;
 
@@ -34,11 +35,10 @@ vec3 bumped(vec3 normal) {
 }
 
 vec3 lit(vec3 base) {
-    vec3 normal = normalize(vertex_normal);
-    if (HAS(NORMAL_TEXTURE)) {
-        normal = bumped(normal);
-    }
+    vec3 facing = normalize(vertex_normal);
+    vec3 normal = HAS(NORMAL_TEXTURE) ? bumped(facing) : facing;
     if (HAS(DOUBLE_SIDED) && !gl_FrontFacing) {
+        facing = -facing;
         normal = -normal;
     }
     vec2 finish = HAS(SPECULAR) ? vec2(push.metallic, push.roughness) : vec2(0.0, 1.0);
@@ -52,7 +52,7 @@ vec3 lit(vec3 base) {
     vec3 diffuse = base * (1.0 - finish.x), reflectance = mix(vec3(0.04), base, finish.x);
     Surface surface = Surface(normal, normalize(to_eye()), diffuse, reflectance, max(finish.y, 0.08));
     vec3 world = HAS(LAMPS) ? scene.middle - to_middle : vec3(0.0);
-    return shade(surface, world, shadow_position) + emitted;
+    return shade(surface, world, facing, sunlight(shadow_position, shadow_lift)) + emitted;
 }
 
 vec4 base_color() {

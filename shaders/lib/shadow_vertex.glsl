@@ -1,4 +1,5 @@
-// A mesh's vertex as the sun sees it, whether it is rigid or deformed.
+// A mesh's vertex as a light sees it, whether it is rigid or deformed. The host's side is
+// src/render/draws/casters.rs.
 
 #include "view.glsl"
 #include "mesh_input.glsl"
@@ -6,7 +7,9 @@
 layout(location = 0) out vec3 uv_and_alpha;
 
 void emit_vertex(vec3 in_mesh) {
-    vec3 at = (scene.world_to_shadow * vec4(vec4(in_mesh, 1.0) * model_rows, 1.0)).xyz;
-    gl_Position = vec4(at.xy * 2.0 - 1.0, at.z, 1.0);
+    vec4 world = vec4(vec4(in_mesh, 1.0) * model_rows, 1.0);
+    // In a view that the object does not touch, its triangles have no area.
+    bool is_touched = (int(instance_color.r) >> VIEW & 1) != 0;
+    gl_Position = is_touched ? views[VIEW].view_projection * world : vec4(0.0, 0.0, 0.5, 1.0);
     uv_and_alpha = vec3(uv, vertex_color.a * instance_color.a * push.base_color.a);
 }

@@ -18,12 +18,16 @@ struct View {
     vec3 to_other_eye;
     // Which of a video's two pictures it sees.
     int eye;
+    // More than 1 for an inset, which shows the middle of an eye.
+    vec2 zoom;
     // Its place among all the views, of which this render pass may draw only some.
     int layer;
 };
 
 struct Lamp {
     vec3 position;
+    // Where its six faces start in the shadow maps, or -1.
+    float shadow_layer;
     vec3 color;
 };
 
@@ -52,6 +56,10 @@ struct Scene {
     float mist_density;
     vec3 middle;
     float shadow_bias_metres;
+    // From the first cascade to each: an offset, a scale, and one over that scale.
+    vec4 cascades[CASCADES];
+    float lamp_near;
+    float lamp_face_share;
     Lamp lamps[MAX_LAMPS];
 };
 

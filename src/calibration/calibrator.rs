@@ -41,6 +41,7 @@ pub struct Calibrator {
     /// A canvas and a place on its picture, until that is at zero parallax.
     focus: Option<(usize, Vec2)>,
     always_measures: bool,
+    always_maps: bool,
     last_processed: f64,
 }
 
@@ -53,6 +54,12 @@ impl Calibrator {
     /// Has depth measured even where no setting needs it, for [`Self::depth`].
     pub fn set_always_measure(&mut self, always: bool) {
         self.always_measures = always;
+    }
+
+    /// Has every flat video given depth maps, even where nothing passes behind it. A quilt's views are
+    /// synthesised from those.
+    pub fn set_always_map(&mut self, always: bool) {
+        self.always_maps = always;
     }
 
     /// The depth of the frame that a source shows, if it is flat and has been measured.
@@ -92,6 +99,8 @@ impl Calibrator {
     ) -> AnalysisRequest {
         let mut request = AnalysisRequest::new(scene, source, aspect, &frame.eyes);
         request.depth |= self.always_measures || self.focus.is_some();
+        request.maps |=
+            self.always_maps && frame.eyes.spherical().is_none() && !frame.eyes.is_mono();
         request.swapped = self.sources.get(source).is_some_and(|state| state.swapped);
         request
     }

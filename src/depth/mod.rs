@@ -41,4 +41,5 @@ pub use calibration::{AutoOffset, AutoScale};
 pub use cameras::{Analysis, AutoAlignment, EyeOrder};
 pub use disparity::Disparity;
 pub use matcher::Matcher;
+pub(crate) use video::synthesis::seen_from;
 pub use video::{Depth, MapRange, Tracker};

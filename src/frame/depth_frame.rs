@@ -1,5 +1,7 @@
 //! How deep each part of a frame is, for both eyes.
 
+use std::sync::Arc;
+
 use bytemuck::{Pod, Zeroable};
 use glam::{UVec2, Vec2};
 
@@ -25,7 +27,8 @@ impl DepthTexel {
     }
 }
 
-/// A map for each eye over the picture as shown: upright and aligned, at any resolution.
+/// A map for each eye over the picture as shown: upright and aligned, at any resolution. Clones
+/// share their maps.
 ///
 /// ```
 /// # use wheatstone::{frame::{DepthFrame, DepthTexel}, glam::{uvec2, vec2}, stereo::Eye};
@@ -39,7 +42,7 @@ impl DepthTexel {
 #[doc(alias = "disparity map", alias = "depth map")]
 pub struct DepthFrame {
     size: UVec2,
-    eyes: [Vec<DepthTexel>; 2],
+    eyes: Arc<[Vec<DepthTexel>; 2]>,
     synthesises: bool,
 }
 
@@ -55,7 +58,7 @@ impl DepthFrame {
             return Err(Error(format!("depth maps of {left} and {right} texels are not {size}")));
         }
         let synthesises = left.iter().chain(&right).any(|texel| texel.shift != 0.0);
-        Ok(Self { size, eyes: [left, right], synthesises })
+        Ok(Self { size, eyes: Arc::new([left, right]), synthesises })
     }
 
     /// The size of each map.

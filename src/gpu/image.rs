@@ -143,6 +143,7 @@ pub(crate) struct Image {
 impl Image {
     pub(crate) fn new(device: &Arc<Device>, name: &str, desc: ImageDesc) -> Result<Self> {
         device.check_image_size(name, desc.size)?;
+        device.check_layers(name, desc.layers)?;
         let info = vk::ImageCreateInfo::default()
             .image_type(vk::ImageType::TYPE_2D)
             .format(desc.format)
@@ -194,6 +195,18 @@ impl Device {
         if size.min_element() == 0 || size.max_element() > limit {
             let (image, device) = (name.into(), info.name.clone());
             return Err(Error::ImageSize { image, size, device, limit });
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check_layers(&self, name: &str, layers: u32) -> Result<()> {
+        let limits = &self.physical.properties.limits;
+        let limit = limits.max_image_array_layers.min(limits.max_framebuffer_layers);
+        if !(1..=limit).contains(&layers) {
+            let device = &self.physical.info.name;
+            return Err(Error::Unsupported(format!(
+                "{name} would have {layers} views, but on {device} there must be 1 to {limit}"
+            )));
         }
         Ok(())
     }

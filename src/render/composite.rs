@@ -14,9 +14,9 @@ use super::backend::{
 use super::targets::Target;
 use crate::frame::Color;
 use crate::gpu::{Blend, Device, Error, ImageRef, Owned, Result, encoding};
-use crate::stereo::{Anaglyph, Glasses, Mode};
+use crate::stereo::{Anaglyph, Glasses, Mode, Quilt};
 
-/// How the two eyes become one picture. The default is a Dubois anaglyph for red-cyan glasses.
+/// How the eyes become one picture. The default is a Dubois anaglyph for red-cyan glasses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 #[doc(alias("stereo format", "display mode"))]
@@ -32,9 +32,27 @@ pub struct Output {
     /// Where the picture's top left corner is on the physical screen, which rows, columns and
     /// checker follow.
     pub origin: IVec2,
+    /// The grid and the cone of [`Mode::Quilt`].
+    pub quilt: Quilt,
 }
 
 impl Output {
+    /// The size of the picture for eyes, or views, of the given size.
+    pub fn size(&self, eye: UVec2) -> UVec2 {
+        match self.mode {
+            Mode::Quilt => eye.saturating_mul(self.quilt.tiles()),
+            mode => mode.output_size(eye),
+        }
+    }
+
+    /// The largest eye, or view, whose picture fits in `size`, and at least one pixel.
+    pub fn eye_size(&self, size: UVec2) -> UVec2 {
+        match self.mode {
+            Mode::Quilt => (size / self.quilt.tiles()).max(UVec2::ONE),
+            mode => mode.eye_size(size),
+        }
+    }
+
     /// If the eyes hold an anaglyph whole, each lens has only to take its own channels.
     pub(super) fn keeping_colors(&self, eyes_hold_an_anaglyph: bool) -> Self {
         Self {
@@ -145,6 +163,7 @@ struct CompositeConstants {
 pub struct CompositeInput {
     pub textures: vk::DescriptorSet,
     pub size: UVec2,
+    pub layers: u32,
     /// Whether the shader has to decode sRGB.
     pub is_encoded: bool,
     /// What reads them for a Y'CbCr target.
@@ -160,6 +179,7 @@ impl CompositeInput {
         Ok(Self {
             textures: eyes.texture(),
             size: eyes.color.desc.size,
+            layers: eyes.color.desc.layers,
             is_encoded: encoding::is_unorm(eyes.color.desc.format),
             ycbcr_shader: Shader::CompositeYcbcrFrag,
         })
@@ -185,11 +205,16 @@ impl CompositePass {
     ) -> Result<Self> {
         let mode = output.mode;
         let output_size = target.ycbcr.map_or(target.image.desc.size, |it| it.size);
-        if mode.eye_size(output_size) != input.size {
-            let wanted = mode.output_size(input.size);
+        if output.eye_size(output_size) != input.size {
+            let wanted = output.size(input.size);
             return Err(Error::OutputSize { wanted, found: output_size });
         }
+        if mode != Mode::Quilt && input.layers != 2 {
+            let layers = input.layers;
+            return Err(Error::Invalid(format!("the mode {mode} takes two views, not {layers}")));
+        }
         let packing = match mode {
+            Mode::Quilt => feature::QUILT,
             Mode::Anaglyph => feature::ANAGLYPH,
             Mode::Sbs => feature::SIDE_BY_SIDE,
             Mode::HalfSbs => feature::SIDE_BY_SIDE | feature::SQUEEZED,
@@ -201,9 +226,10 @@ impl CompositePass {
             Mode::Rows => IVec2::Y,
             Mode::Columns => IVec2::X,
             Mode::Checker => IVec2::ONE,
+            Mode::Quilt => output.quilt.tiles().as_ivec2(),
             _ => IVec2::ZERO,
         };
-        let starts_odd = (output.origin & interleave).element_sum() == 1;
+        let starts_odd = mode != Mode::Quilt && (output.origin & interleave).element_sum() == 1;
         let starts_right =
             starts_odd || mode == Mode::Right || (mode == Mode::Alternate && odd_turn);
         let decoding = if input.is_encoded { feature::DECODE_SRGB } else { 0 };

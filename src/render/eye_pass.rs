@@ -9,11 +9,10 @@ use glam::Vec3;
 use super::backend::{DepthConvention, Draw, DrawPhase, DrawRecorder, Routing, SubpassBindings};
 use super::draws::{Contents, DrawBuilder, DrawCanvases, EyeDraws};
 use super::render_pass::RenderPassDesc;
-use super::shadow::Shadows;
 use super::state::RenderState;
 use super::targets::{Framebuffer, Target};
-use super::uniforms::{self, SceneUniforms};
-use super::views::Viewpoint;
+use super::uniforms::{self, SceneUniforms, Shadows};
+use super::views::{View, Viewpoint};
 use crate::gpu::{Result, encoding};
 use crate::scene::{Backdrop, Mirror};
 
@@ -23,6 +22,8 @@ pub enum Role {
     Eyes,
     Reflection(Mirror),
     SceneOnCanvas,
+    /// Whole eyes, from their wide views and insets.
+    Merge,
 }
 
 /// What is to be drawn, from where, and into what.
@@ -54,7 +55,10 @@ impl<'a> EyeJob<'a> {
             draw_canvases: state.draw_canvases,
             shadows: Shadows::default(),
             target,
-            desc: target.render_pass(&state.backend),
+            desc: RenderPassDesc {
+                correlated: viewpoint.correlated,
+                ..target.render_pass(&state.backend.device, Some(state.backend.quality.samples))
+            },
             scissor: None,
         }
     }
@@ -71,6 +75,7 @@ pub struct ViewBatch {
 pub struct EyePass {
     pub name: &'static CStr,
     pub role: Role,
+    pub views: Vec<View>,
     /// One, unless there are more views than a render pass can take.
     pub batches: Vec<ViewBatch>,
     pub draws: EyeDraws,
@@ -82,7 +87,7 @@ pub struct EyePass {
 impl EyePass {
     pub fn new(state: &mut RenderState, job: &EyeJob, routing: Routing) -> Result<Self> {
         let RenderState { backend, resources, targets, .. } = state;
-        let scene = SceneUniforms::new(job.viewpoint, &job.shadows.projection);
+        let scene = SceneUniforms::new(job.viewpoint, &job.shadows);
         let mut batches = Vec::new();
         for views in routing.batches(&backend.device, job.viewpoint.count()) {
             batches.push(ViewBatch {
@@ -100,8 +105,10 @@ impl EyePass {
                 Role::Eyes => c"eyes",
                 Role::Reflection(_) => c"reflection",
                 Role::SceneOnCanvas => c"scene on a canvas",
+                Role::Merge => c"merge insets",
             },
             role: job.role,
+            views: job.viewpoint.views.clone(),
             batches,
             draws: EyeDraws::new(builder, &job.contents, canvases, &job.desc)?,
             shadow_maps: job.shadows.maps,

@@ -6,6 +6,7 @@
 //! | `views.rs`, `uniforms.rs` | The views of a pass, and how a shader finds its own |
 //! | `render_pass.rs`, `targets.rs` | The view mask, and the layered images that it draws to |
 //! | `eye_pass.rs`, `shadow.rs`, `composite.rs` | Each kind of pass |
+//! | `light_views.rs`, `foveation.rs` | The views of cascades, of a lamp, and of insets |
 //! | `draws/mod.rs` | What an eye pass draws, in order: `objects.rs`, `canvas.rs`, `occlusion.rs` |
 
 use std::ffi::CStr;
@@ -23,7 +24,7 @@ use crate::gpu::{DeletionQueue, ImageRef, Usage};
 pub enum Pass {
     /// Copies new meshes, textures and video frames to the GPU. Often there are none.
     Upload,
-    /// Draws depth from a light. The eyes share it.
+    /// Draws depth from a light: the sun's cascades, or a lamp's six faces.
     Shadow(ShadowPass),
     /// Draws a scene, with a layer for each view: the eyes, a reflection or a scene on a canvas.
     Views(EyePass),
@@ -50,7 +51,7 @@ pub fn record(
             Pass::Upload => {
                 commands.section(c"upload", || resources.record_uploads(commands, deletion_queue))
             }
-            Pass::Shadow(pass) => commands.section(c"shadow map", || pass.record(recorder)),
+            Pass::Shadow(pass) => commands.section(pass.name, || pass.record(recorder)),
             Pass::Views(pass) => commands.section(pass.name, || pass.record(recorder)),
             Pass::MakeSampled(target) => target.make_sampled(commands),
             Pass::Composite(pass) => commands.section(c"composite", || pass.record(recorder)),

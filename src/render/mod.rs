@@ -9,11 +9,14 @@
 mod composite;
 mod draws;
 mod eye_pass;
+mod foveation;
 mod frame;
+mod light_views;
 mod placement;
 mod plan;
 mod render_pass;
 mod shadow;
+mod shadow_maps;
 mod shot;
 mod targets;
 mod uniforms;
@@ -42,6 +45,7 @@ pub use composite::Output;
 pub use draws::{Inspect, OverlayMesh};
 pub use export::image::Image;
 pub use export::ycbcr::YcbcrImage;
+pub use foveation::Foveation;
 #[cfg(feature = "xr")]
 pub(crate) use in_flight::FramesInFlight;
 pub use resources::{EngineFrame, EngineImage, EnginePicture};

@@ -9,17 +9,18 @@ use ash::vk;
 use glam::Vec2;
 
 use super::backend::{Backend, Routing};
-use super::draws::{Contents, Surround, mirror};
+use super::draws::{Contents, InsetLayers, Surround, mirror};
 use super::eye_pass::{EyeJob, EyePass, Role};
+use super::foveation::{Foveation, Insets};
 use super::frame::Pass;
 use super::placement::{PlacedCanvas, place};
-use super::resources::VideoBinding;
-use super::shadow::ShadowPass;
+use super::resources::{VideoBinding, WantedViews};
 use super::shot::Shot;
 use super::state::RenderState;
 use super::targets::{Target, eye_image};
+use super::uniforms::Shadows;
 use super::views::Viewpoint;
-use crate::gpu::{ImageDesc, Result};
+use crate::gpu::{Error, ImageDesc, Result};
 use crate::scene::{Mirror, Occlusion, SceneSource, Source};
 
 /// A way to draw the views of a pass. What [`Multiview`] is measured against is in `baseline/`.
@@ -60,8 +61,38 @@ impl<'a> Planner<'a> {
         Self { state, technique, passes: vec![Pass::Upload], keeps_an_anaglyph: false }
     }
 
+    /// Adds every pass that it takes to draw `shot` to `target`.
+    pub fn eyes(&mut self, shot: &Shot, viewpoint: &Viewpoint, target: &Target) -> Result<()> {
+        match shot.foveation {
+            Foveation::Off => self.scene(Role::Eyes, shot, viewpoint, target),
+            Foveation::Inset => self.foveated(shot, viewpoint, target),
+        }
+    }
+
+    /// Draws the scene to four small views, and merges those into `target` under the overlay.
+    fn foveated(&mut self, shot: &Shot, eyes: &Viewpoint, target: &Target) -> Result<()> {
+        if !eyes.is_pair || target.load {
+            let rule = "foveation is for two eyes, and cannot draw over an engine's picture";
+            return Err(Error::Unsupported(rule.into()));
+        }
+        let (insets, has_depth) = (Insets::new(eyes.size), target.depth.is_some());
+        let image = ImageDesc { format: target.color.desc.format, ..eye_image(insets.size, 4) };
+        let layers = self.target("wide views and insets", image, has_depth)?;
+        let hidden = shot.hidden_area.map(|lens| [&insets.under_the_inset(), lens].concat());
+        let scene_alone = shot.overlay(&[]).hidden_area([&hidden[0], &hidden[1]]);
+        self.scene(Role::Eyes, &scene_alone, &insets.views(eyes), &layers)?;
+
+        let mut job = EyeJob::new(self.state, Role::Merge, eyes, target);
+        job.desc = target.render_pass(&self.state.backend.device, None);
+        job.contents.insets =
+            Some(InsetLayers { textures: layers.texture(), zoom: insets.zoom(), has_depth });
+        job.contents.overlay = shot.overlay;
+        self.passes.push(Pass::MakeSampled(layers));
+        self.draw(&job)
+    }
+
     /// Adds the passes that draw a scene to `target`, after those whose pictures it samples.
-    pub fn scene(
+    fn scene(
         &mut self,
         role: Role,
         shot: &Shot,
@@ -70,15 +101,21 @@ impl<'a> Planner<'a> {
     ) -> Result<()> {
         let mut canvases = self.place_canvases(shot, viewpoint)?;
         let surrounds = Surround::take_from(&mut canvases, viewpoint);
+        if !viewpoint.is_pair {
+            self.synthesise_views(&mut canvases, viewpoint)?;
+        }
         let shapes = self.state.resources.shapes.clone();
         let meshes = place(viewpoint, &canvases, &shapes, shot.time);
 
         let RenderState { backend, resources, shadow_maps, .. } = &mut *self.state;
-        let shadow = (!meshes.is_empty())
-            .then(|| ShadowPass::new(backend, resources, shadow_maps, viewpoint, &meshes))
-            .transpose()?;
-        let shadows = shadow.as_ref().map(ShadowPass::shadows).unwrap_or_default();
-        self.passes.extend(shadow.map(Pass::Shadow));
+        let mut shadows = Shadows::default();
+        if !meshes.is_empty() {
+            let routing = self.technique.routing();
+            let passes;
+            (passes, shadows) =
+                shadow_maps.plan((backend, resources), viewpoint, &meshes, routing)?;
+            self.passes.extend(passes.into_iter().map(Pass::Shadow));
+        }
 
         let contents = Contents {
             meshes: &meshes,
@@ -142,6 +179,27 @@ impl<'a> Planner<'a> {
             placed.push(PlacedCanvas { canvas, video, placement });
         }
         Ok(placed)
+    }
+
+    /// A video was filmed from two places. Where its depth is known, every other view is made from that.
+    fn synthesise_views(
+        &mut self,
+        canvases: &mut [PlacedCanvas],
+        viewpoint: &Viewpoint,
+    ) -> Result<()> {
+        let RenderState { backend, resources, .. } = &mut *self.state;
+        let views: Vec<_> = viewpoint.views.iter().map(|view| (view.eye, view.side)).collect();
+        for (index, PlacedCanvas { canvas, video, .. }) in canvases.iter_mut().enumerate() {
+            if !matches!(viewpoint.scene.sources.get(&canvas.source), Some(Source::Scene(_))) {
+                let wanted = WantedViews {
+                    views: views.clone(),
+                    offset: canvas.limited_offset(),
+                    size: viewpoint.size,
+                };
+                resources.videos.synthesise(backend, (&canvas.source, index), wanted, video)?;
+            }
+        }
+        Ok(())
     }
 
     /// Draws a scene into two layers, which a canvas then shows as it would a video's.

@@ -24,6 +24,8 @@ pub struct Attachment {
 pub struct RenderPassDesc {
     /// Bit N makes every draw run with `gl_ViewIndex` N and land in layer N. 0 is no multiview.
     pub view_mask: u32,
+    /// How many views in a row see nearly the same thing.
+    pub correlated: u32,
     pub samples: u32,
     pub color: Attachment,
     pub depth: Attachment,
@@ -65,7 +67,7 @@ impl RenderPassDesc {
         // mask is a hint that its views see nearly the same thing, so that a driver may draw them
         // together. It never changes the picture.
         let view_masks = vec![self.view_mask; subpasses.len()];
-        let correlation_masks = [self.view_mask];
+        let correlation_masks = self.correlation_masks();
         let mut multiview = vk::RenderPassMultiviewCreateInfo::default()
             .view_masks(&view_masks)
             .correlation_masks(&correlation_masks);
@@ -75,6 +77,13 @@ impl RenderPassDesc {
         let name = format!("eye pass, view mask {:#b}", self.view_mask);
         // SAFETY: all that `info` points to is alive, and the device has multiview enabled.
         device.own(&name, unsafe { device.raw.create_render_pass(&info, None) })
+    }
+
+    /// 0b11 for two eyes, and 0b0011 and 0b1100 for two eyes and their insets.
+    fn correlation_masks(&self) -> Vec<u32> {
+        let group = u32::MAX >> 32_u32.saturating_sub(self.correlated);
+        let masks = (0..32).step_by(self.correlated as usize).map(|first| group << first);
+        masks.map(|mask| mask & self.view_mask).filter(|mask| mask.count_ones() > 1).collect()
     }
 
     fn attachments(&self) -> Vec<vk::AttachmentDescription> {

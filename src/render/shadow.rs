@@ -1,256 +1,136 @@
-//! The sun's shadow map. It does not depend on the eye, so it has one view and is drawn once.
+//! Shadow passes: depth from a light, with a view for each of the sun's cascades or a lamp's six
+//! faces. Shadows do not depend on the eye, so they are drawn once and every eye pass shares them.
 
-use std::sync::Arc;
+use std::ffi::CStr;
 
-use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
-use glam::{Affine3A, Mat3, Mat4, UVec2, Vec2, Vec3};
+use ash::vk;
+use glam::UVec2;
 
-use super::backend::{
-    Backend, Draw, DrawList, DrawRecorder, Input, PassInfo, PipelineState, Shader, SubpassBindings,
-};
-use super::draws::{Batches, objects};
+use super::backend::{Backend, DrawList, DrawRecorder, Routing, SubpassBindings};
+use super::draws::{DrawBuilder, casters};
+use super::light_views::{self, FitSun, SunProjection};
 use super::placement::PlacedMesh;
 use super::resources::Resources;
-use super::uniforms::SceneUniforms;
+use super::shadow_maps::{Maps, MapsDesc, RenderPasses, SceneMaps};
+use super::uniforms::{self, SceneUniforms, Shadows};
 use super::views::Viewpoint;
-use crate::gpu::{
-    Blend, DeletionQueue, Descriptor, DescriptorSet, Device, Filter, Image, ImageDesc, Owned, Pool,
-    Result,
-};
+use crate::gpu::{DeletionQueue, Pool, Result};
 use crate::scene::Alpha;
+use crate::stereo::EyeView;
 
-/// The one depth format that every device can both draw to and sample.
-const FORMAT: vk::Format = vk::Format::D16_UNORM;
-
-const ALPHA_TESTED: PipelineState = PipelineState {
-    depth_test: Some(vk::CompareOp::LESS),
-    blend: Blend::NoAttachment,
-    ..PipelineState::opaque(Shader::ShadowVert, Shader::ShadowFrag, Input::Mesh)
-};
-
-fn create_render_pass(device: &Arc<Device>) -> Result<Owned<vk::RenderPass>> {
-    let attachments = [vk::AttachmentDescription::default()
-        .format(FORMAT)
-        .samples(vk::SampleCountFlags::TYPE_1)
-        .load_op(vk::AttachmentLoadOp::CLEAR)
-        .stencil_load_op(vk::AttachmentLoadOp::DONT_CARE)
-        .stencil_store_op(vk::AttachmentStoreOp::DONT_CARE)
-        .final_layout(Layout::SHADER_READ_ONLY_OPTIMAL)];
-    let depth = vk::AttachmentReference::default().layout(Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL);
-    let subpasses = [vk::SubpassDescription::default().depth_stencil_attachment(&depth)];
-    let tests = Stage::EARLY_FRAGMENT_TESTS | Stage::LATE_FRAGMENT_TESTS;
-    let after_last_frame = vk::SubpassDependency::default()
-        .src_subpass(vk::SUBPASS_EXTERNAL)
-        .src_stage_mask(Stage::FRAGMENT_SHADER)
-        .dst_stage_mask(tests)
-        .dst_access_mask(
-            Access::DEPTH_STENCIL_ATTACHMENT_READ | Access::DEPTH_STENCIL_ATTACHMENT_WRITE,
-        );
-    let before_the_eyes = vk::SubpassDependency::default()
-        .src_stage_mask(tests)
-        .src_access_mask(Access::DEPTH_STENCIL_ATTACHMENT_WRITE)
-        .dst_subpass(vk::SUBPASS_EXTERNAL)
-        .dst_stage_mask(Stage::FRAGMENT_SHADER)
-        .dst_access_mask(Access::SHADER_READ);
-    let dependencies = [after_last_frame, before_the_eyes];
-    let info = vk::RenderPassCreateInfo::default()
-        .attachments(&attachments)
-        .subpasses(&subpasses)
-        .dependencies(&dependencies);
-    // SAFETY: all that `info` points to is alive.
-    device.own("shadow map", unsafe { device.raw.create_render_pass(&info, None) })
-}
-
-struct ShadowMap {
-    texture: DescriptorSet,
-    framebuffer: Owned<vk::Framebuffer>,
+/// The views of one light that one render pass draws.
+struct ShadowBatch {
     pass: vk::RenderPass,
-    _view: Owned<vk::ImageView>,
-    image: Image,
+    framebuffer: vk::Framebuffer,
+    uniforms: u32,
+    draws: DrawList,
 }
 
-impl ShadowMap {
-    fn new(backend: &mut Backend, pass: vk::RenderPass, side: u32) -> Result<Self> {
-        let (name, device) = ("shadow map", &backend.device);
-        let usage = vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT | vk::ImageUsageFlags::SAMPLED;
-        let image = Image::new(device, name, ImageDesc::new(UVec2::splat(side), FORMAT, usage))?;
-        let view = image.flat_view(device, name)?;
-        let linear = device.supports(FORMAT, vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR);
-        // The border is white, which is as far from the sun as can be: outside the map is lit.
-        let wrap = [vk::SamplerAddressMode::CLAMP_TO_BORDER; 2];
-        let sampler = backend.samplers.get(Filter::Shadow { linear }, wrap)?;
-        let layout = &backend.pipelines.layouts.shadow_map;
-        Ok(Self {
-            texture: layout.set(name, &[Descriptor::Texture(*view, sampler)])?,
-            framebuffer: device.framebuffer(name, pass, &[*view], image.desc.size.extend(1))?,
-            pass,
-            _view: view,
-            image,
-        })
+/// The maps of one light.
+pub struct ShadowPass {
+    pub name: &'static CStr,
+    size: UVec2,
+    /// Under multiview there is one, since every device can take six views.
+    batches: Vec<ShadowBatch>,
+}
+
+impl ShadowPass {
+    /// The maps end ready to sample.
+    pub fn record(&self, recorder: &mut DrawRecorder) {
+        let depth_stencil = vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 };
+        let farthest = [vk::ClearValue { depth_stencil }];
+        for &ShadowBatch { pass, framebuffer, uniforms, ref draws } in &self.batches {
+            let bindings =
+                SubpassBindings { view: uniforms, size: self.size, ..Default::default() };
+            recorder.render_pass(
+                (pass, framebuffer),
+                &farthest,
+                bindings,
+                draws.len(),
+                |recorder| {
+                    recorder.draw_list(draws, |recorder, draw| recorder.draw(draw));
+                },
+            );
+        }
     }
 }
 
 /// What shadow passes keep from frame to frame.
 pub struct ShadowMaps {
-    by_side: Pool<u32, ShadowMap>,
-    render_pass: Owned<vk::RenderPass>,
+    pub fit_sun: FitSun,
+    pool: Pool<(MapsDesc, MapsDesc), SceneMaps>,
+    render_passes: RenderPasses,
+}
+
+impl Default for ShadowMaps {
+    fn default() -> Self {
+        let (pool, render_passes) = Default::default();
+        Self { fit_sun: SunProjection::cascades, pool, render_passes }
+    }
 }
 
 impl ShadowMaps {
-    pub fn new(device: &Arc<Device>) -> Result<Self> {
-        Ok(Self { by_side: Pool::default(), render_pass: create_render_pass(device)? })
-    }
-
     pub fn begin_frame(&mut self, deletion_queue: &mut DeletionQueue) {
-        self.by_side.begin_frame(deletion_queue);
+        self.pool.begin_frame(deletion_queue);
     }
-}
 
-/// What an eye pass needs to look shadows up.
-#[derive(Clone, Copy, Default)]
-pub struct Shadows {
-    pub maps: Option<vk::DescriptorSet>,
-    pub projection: ShadowProjection,
-}
-
-pub struct ShadowPass {
-    projection: ShadowProjection,
-    map: Arc<ShadowMap>,
-    /// Where its `SceneUniforms` are.
-    view: u32,
-    draws: DrawList,
-}
-
-impl ShadowPass {
-    pub fn new(
-        backend: &mut Backend,
-        resources: &mut Resources,
-        maps: &mut ShadowMaps,
-        viewpoint: &Viewpoint,
+    /// A pass for the sun, and one for each lamp that casts shadows.
+    pub fn plan(
+        &mut self,
+        (backend, resources): (&mut Backend, &mut Resources),
+        viewer: &Viewpoint,
         meshes: &[PlacedMesh],
-    ) -> Result<Self> {
-        let wanted = viewpoint.scene.lighting.shadows
-            && meshes.iter().any(|part| !part.material.unlit && !part.is_only_a_shadow);
-        let casters: Vec<_> = meshes
-            .iter()
-            .take_while(|_| wanted)
-            .filter(|part| part.casts_shadow && part.material.alpha != Alpha::Blend)
-            .collect();
-        // The mesh shader names a shadow map whether or not it reads one.
-        let side = if casters.is_empty() { 1 } else { backend.quality.shadow_map_side };
-        let pass = PassInfo::plain(*maps.render_pass, vk::Format::UNDEFINED);
-        let map = maps.by_side.take(side, || ShadowMap::new(backend, pass.raw, side))?;
-
-        let mut draws = Vec::new();
-        for batch in Batches::new(casters.clone()).iter_mut() {
-            let has_holes = batch[0].material.alpha != Alpha::Opaque;
-            let fragment = ALPHA_TESTED.fragment.filter(|_| has_holes);
-            let pipeline = backend.pipelines.get(
-                pass,
-                objects::fitted_to(batch[0], PipelineState { fragment, ..ALPHA_TESTED }),
-            )?;
-            let instances = backend.arena.push_instances(objects::instances(batch), 1);
-            let draw = Draw::fullscreen(pipeline, instances);
-            draws.push(objects::with_mesh(backend, resources, draw, batch[0])?);
+        routing: Routing,
+    ) -> Result<(Vec<ShadowPass>, Shadows)> {
+        let (lighting, quality) = (&viewer.scene.lighting, backend.quality);
+        let lamps: Vec<_> = lighting.shadowing_lamps().map(|lamp| lamp.position).collect();
+        let mut casters = Vec::new();
+        let is_wanted = lighting.shadows || !lamps.is_empty();
+        if is_wanted && meshes.iter().any(|part| !part.material.unlit && !part.is_only_a_shadow) {
+            let is_caster =
+                |part: &&PlacedMesh| part.casts_shadow && part.material.alpha != Alpha::Blend;
+            casters.extend(meshes.iter().filter(is_caster));
         }
-        // With no casters the map is blank, so it does not matter where it lies.
-        let near_casters = if casters.is_empty() { &[] } else { meshes };
-        let projection = ShadowProjection::fit(viewpoint, near_casters, &casters, side);
-        let view = backend.arena.push_uniforms(&SceneUniforms::new(viewpoint, &projection));
-        Ok(Self { projection, map, view, draws: draws.into() })
-    }
 
-    pub fn shadows(&self) -> Shadows {
-        Shadows { maps: Some(self.map.texture.raw), projection: self.projection }
-    }
-
-    /// The map ends ready to sample.
-    pub fn record(&self, recorder: &mut DrawRecorder) {
-        let ShadowMap { pass, framebuffer, image, .. } = &*self.map;
-        let bindings =
-            SubpassBindings { view: self.view, size: image.desc.size, ..Default::default() };
-        let depth_stencil = vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 };
-        let farthest = [vk::ClearValue { depth_stencil }];
-        recorder.render_pass(
-            (*pass, **framebuffer),
-            &farthest,
-            bindings,
-            self.draws.len(),
-            |recorder| {
-                recorder.draw_list(&self.draws, |recorder, draw| recorder.draw(draw));
-            },
-        );
-    }
-}
-
-/// Shadows reach at least this many convergence distances each way from the middle of the action.
-const REACH: f32 = 4.0;
-/// How many depths the map's 16 bits tell apart.
-const DEPTH_STEPS: f32 = 65535.0;
-const BOX_INDICES: usize = 36;
-
-#[derive(Clone, Copy, Default)]
-pub struct ShadowProjection {
-    /// To the map's texture coordinates, and depth from the sun, all from 0 to 1.
-    pub world_to_map: Mat4,
-    pub texel_metres: f32,
-    /// How far towards the sun a surface must be moved not to shadow itself.
-    pub bias_metres: f32,
-}
-
-impl ShadowProjection {
-    /// Fits the map to the casters near the viewer.
-    pub fn fit(
-        viewpoint: &Viewpoint,
-        meshes: &[PlacedMesh],
-        casters: &[&PlacedMesh],
-        side: u32,
-    ) -> Self {
-        let from_sun = -viewpoint.scene.lighting.to_sun.normalize_or(Vec3::Y);
-        let across = Vec3::Y.cross(from_sun).normalize_or(Vec3::X);
-        let to_light = Affine3A::from_mat3(
-            Mat3::from_cols(across, from_sun.cross(across), from_sun).transpose(),
-        );
-        let [mut min, mut max] = extent(to_light, casters.iter().copied());
-        // A floor or a wall cannot shade itself, so every shadow involves one of the other meshes.
-        let floor = meshes
-            .iter()
-            .filter(|part| part.mesh.indices.len() <= BOX_INDICES)
-            .max_by(|a, b| a.bounds.radius.total_cmp(&b.bounds.radius));
-        let [low, high] = extent(
-            to_light,
-            meshes.iter().filter(|part| floor.is_none_or(|floor| !std::ptr::eq(*part, floor))),
-        );
-        (min, max) = (min.max(low).with_z(min.z), max.min(high).with_z(max.z));
-
-        // Everything moves in coarse steps, or shadow edges would crawl whenever anything moved.
-        let reach = (REACH * viewpoint.scene.rig.convergence).max(4.0).log2().ceil().exp2();
-        let axes =
-            if viewpoint.is_head_tracked { viewpoint.scene.camera.axes() } else { viewpoint.axes };
-        let focus = to_light.transform_point3(viewpoint.position - axes.z_axis * reach / 2.0);
-        let (limit, step) = (Vec2::splat(reach).extend(4.0 * reach), reach / 16.0);
-        let min = (min.max(focus - limit).min(focus + limit) / step - 0.1).floor() * step;
-        let max = ((max.min(focus + limit) / step + 0.1).ceil() * step).max(min + step);
-        let texel_metres = (max - min).truncate().max_element() / side as f32;
-        Self {
-            world_to_map: Mat4::from_scale((max - min).recip())
-                * Mat4::from_translation(-min)
-                * Mat4::from(to_light),
-            texel_metres,
-            // A long map with small texels has steps of depth that are far coarser than they are.
-            bias_metres: texel_metres + 2.0 * (max.z - min.z) / DEPTH_STEPS,
+        // The mesh shader names the sun's map whether or not it reads one, so it may be one blank texel.
+        let (mut side, mut sun_casters) = (1, &[][..]);
+        let mut sun = SunProjection::default();
+        if lighting.shadows && !casters.is_empty() {
+            (side, sun_casters) = (quality.sun_map_side, &casters);
+            sun = (self.fit_sun)(viewer, meshes, &casters, side);
         }
-    }
-}
+        let sun_views = sun.views();
+        let sun_desc = MapsDesc { side, lights: 1, views_a_light: sun_views.len() as u32, routing };
+        let (side, lights) = (quality.lamp_map_side, lamps.len() as u32);
+        let lamp_desc = MapsDesc { side, lights, views_a_light: 6, routing };
+        let maps = self.pool.take((sun_desc, lamp_desc), || {
+            SceneMaps::new(backend, &mut self.render_passes, sun_desc, lamp_desc)
+        })?;
 
-/// The least and greatest corners of a box around `parts`, as the light sees them.
-fn extent<'a>(to_light: Affine3A, parts: impl Iterator<Item = &'a PlacedMesh<'a>>) -> [Vec3; 2] {
-    parts.map(|part| to_light * part.bounding_box()).fold(
-        [Vec3::INFINITY, Vec3::NEG_INFINITY],
-        |[min, max], around| {
-            let (middle, half) =
-                (Vec3::from(around.translation), around.matrix3.abs() * Vec3::splat(0.5));
-            [min.min(middle - half), max.max(middle + half)]
-        },
-    )
+        let mut pass = |name, maps: &Maps, light: usize, views: &[EyeView], casters| -> Result<_> {
+            let mut batches = Vec::new();
+            for (range, pass, framebuffer) in &maps.framebuffers[light] {
+                let from_light = viewer.of_light(&views[range.start as usize..range.end as usize]);
+                let (unread, all) = (&SceneUniforms::default(), &(0..from_light.count()));
+                let uniforms = uniforms::push(&mut backend.arena, unread, &from_light.views, all);
+                let builder = &mut DrawBuilder::new(backend, resources, &from_light, *pass);
+                let draws = casters::draws(builder, casters)?;
+                batches.push(ShadowBatch {
+                    pass: pass.raw,
+                    framebuffer: **framebuffer,
+                    uniforms,
+                    draws,
+                });
+            }
+            Ok(ShadowPass { name, size: UVec2::splat(maps.desc.side), batches })
+        };
+        let mut passes = vec![pass(c"shadow map", &maps.sun, 0, &sun_views, sun_casters)?];
+        if let Some(lamp_maps) = &maps.lamps {
+            for (index, &lamp) in lamps.iter().enumerate() {
+                let faces = light_views::lamp_faces(lamp, side);
+                passes.push(pass(c"lamp shadow", lamp_maps, index, &faces, &casters)?);
+            }
+        }
+        Ok((passes, Shadows { maps: Some(maps.texture.raw), sun, lamp_map_side: side }))
+    }
 }

@@ -6,10 +6,19 @@ use super::backend::DepthConvention;
 use super::baseline::technique::Technique;
 use super::composite::Output;
 use super::draws::{Inspect, OverlayMesh};
+use super::foveation::Foveation;
 use super::views::{CullingMargin, Viewpoint, convert_depth};
 use crate::gpu::{Error, Result};
 use crate::scene::Scene;
-use crate::stereo::{Anaglyph, Eye, Glasses, Mode, StereoViews};
+use crate::stereo::{Anaglyph, Eye, EyeView, Glasses, Mode, Quilt, StereoViews};
+
+#[derive(Clone, Copy, Debug)]
+#[allow(clippy::large_enum_variant, reason = "a shot is `Copy`")]
+pub enum Views<'a> {
+    OfRig,
+    Pair(StereoViews),
+    Many(&'a [EyeView]),
+}
 
 /// A scene at one moment, and how to draw it.
 #[derive(Clone, Copy, Debug)]
@@ -17,7 +26,8 @@ use crate::stereo::{Anaglyph, Eye, Glasses, Mode, StereoViews};
 pub struct Shot<'a> {
     pub(super) scene: &'a Scene,
     pub(super) time: f64,
-    pub(super) views: Option<StereoViews>,
+    pub(super) views: Views<'a>,
+    pub(super) foveation: Foveation,
     pub(super) technique: Technique,
     pub(super) inspect: Inspect,
     pub(super) overlay: &'a [OverlayMesh],
@@ -33,7 +43,8 @@ impl<'a> Shot<'a> {
         Self {
             scene,
             time: 0.0,
-            views: None,
+            views: Views::OfRig,
+            foveation: Foveation::Off,
             technique: Technique::default(),
             inspect: Inspect::default(),
             overlay: &[],
@@ -53,7 +64,26 @@ impl<'a> Shot<'a> {
     /// Uses these eyes instead of the scene's camera and rig.
     #[must_use]
     pub fn views(self, views: StereoViews) -> Self {
-        Self { views: Some(views), ..self }
+        Self { views: Views::Pair(views), ..self }
+    }
+
+    /// Draws any number of perspective views in place of two eyes, each to a layer of its own: see
+    /// [`Renderer::render_views`](super::Renderer::render_views) and
+    /// [`EyeAttachments::layers`](super::EyeAttachments::layers). Those past the device's limit go
+    /// into further passes. They may all be mirror images, as a cube map's faces are.
+    ///
+    /// A view shows a video's right eye if it stands to the right of their middle, as the first view
+    /// has it. A video with depth is synthesised for the place where the view stands.
+    #[doc(alias("cube map", "N views", "view count"))]
+    #[must_use]
+    pub fn many_views(self, views: &'a [EyeView]) -> Self {
+        Self { views: Views::Many(views), ..self }
+    }
+
+    /// Draws the edge of each eye with fewer pixels. It is for two eyes, and not for MSVR.
+    #[must_use]
+    pub fn foveation(self, foveation: Foveation) -> Self {
+        Self { foveation, ..self }
     }
 
     /// Says that the [views](Self::views) follow a head. A video's depth then stays as it is when
@@ -104,10 +134,24 @@ impl<'a> Shot<'a> {
 
     /// Says what the eyes will be composited to, and that nothing else will look at them. A video
     /// that is already an anaglyph for those glasses then keeps its colours, where it would be split
-    /// into two grey eyes. A [`Renderer`](super::Renderer) says this of every shot.
+    /// into two grey eyes, and a quilt gets its views. A [`Renderer`](super::Renderer) says this of
+    /// every shot.
     #[must_use]
     pub fn shown_as(self, output: &Output) -> Self {
         Self { output: Some(*output), ..self }
+    }
+
+    /// The quilt whose views are drawn, unless the shot has its own.
+    pub(super) fn quilt(&self) -> Option<Quilt> {
+        let output = self.output.filter(|_| matches!(self.views, Views::OfRig))?;
+        (output.mode == Mode::Quilt).then_some(output.quilt)
+    }
+
+    pub(super) fn view_count(&self) -> u32 {
+        match self.views {
+            Views::Many(views) => u32::try_from(views.len()).unwrap_or(u32::MAX),
+            _ => self.quilt().map_or(2, |quilt| quilt.count()),
+        }
     }
 
     /// The glasses for which a video that is already an anaglyph can be shown as it is.
@@ -159,19 +203,51 @@ impl<'a> Shot<'a> {
     ) -> Result<Viewpoint<'a>> {
         self.check()?;
         let aspect = size.x as f32 / size.y as f32;
-        let pair = match self.views {
-            Some(views) => {
-                let [left, right] = Eye::BOTH.map(|eye| convert_depth(views.eye(eye), convention));
-                StereoViews::new(left, right)
+        let Scene { camera, rig, .. } = self.scene;
+        let viewpoint = match (self.views, self.quilt()) {
+            (Views::OfRig, None) => {
+                let pair = self.scene.effective_rig(aspect).views(camera, aspect);
+                Viewpoint::of_pair(self.scene, &pair, size)
             }
-            None => self.scene.effective_rig(aspect).views(&self.scene.camera, aspect),
+            (Views::OfRig, Some(quilt)) => {
+                let views = quilt.views(camera, rig.convergence, aspect);
+                Viewpoint {
+                    correlated: quilt.count(),
+                    ..Viewpoint::of_many(self.scene, &views, size)
+                }
+            }
+            (Views::Pair(pair), _) => {
+                let views = checked(&Eye::BOTH.map(|eye| pair.eye(eye)), convention)?;
+                Viewpoint::of_pair(self.scene, &StereoViews::new(views[0], views[1]), size)
+            }
+            (Views::Many(views), _) => {
+                Viewpoint::of_many(self.scene, &checked(views, convention)?, size)
+            }
         };
         Ok(Viewpoint {
             aspect: if self.is_head_tracked { 16.0 / 9.0 } else { aspect },
             margin: self.margin,
-            has_own_rig: self.views.is_none(),
+            has_own_rig: matches!(self.views, Views::OfRig),
             is_head_tracked: self.is_head_tracked,
-            ..Viewpoint::of_pair(self.scene, &pair, size)
+            ..viewpoint
         })
     }
+}
+
+/// A caller's views with reversed depth, if they can be drawn.
+fn checked(views: &[EyeView], convention: DepthConvention) -> Result<Vec<EyeView>> {
+    let first = views.first().ok_or_else(|| Error::Invalid("a shot needs a view".into()))?;
+    for (index, view) in views.iter().enumerate() {
+        let fault = if !view.view_projection().is_finite() {
+            "has a number that is not finite"
+        } else if view.handedness() == 0.0 {
+            "has no perspective, as an orthographic view has none, so it stands nowhere"
+        } else if (view.handedness() > 0.0) != (first.handedness() > 0.0) {
+            "is a mirror image of view 0, so they disagree on which side of a triangle is its front"
+        } else {
+            continue;
+        };
+        return Err(Error::Invalid(format!("view {index} {fault}")));
+    }
+    Ok(views.iter().map(|&view| convert_depth(view, convention)).collect())
 }

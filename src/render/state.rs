@@ -6,7 +6,6 @@ use super::draws::{DrawCanvases, occlusion};
 use super::resources::Resources;
 use super::shadow::ShadowMaps;
 use super::targets::Targets;
-use crate::gpu::Result;
 
 pub struct RenderState {
     pub backend: Backend,
@@ -18,15 +17,15 @@ pub struct RenderState {
 }
 
 impl RenderState {
-    pub fn new(backend: Backend) -> Result<Self> {
-        Ok(Self {
-            shadow_maps: ShadowMaps::new(&backend.device)?,
+    pub fn new(backend: Backend) -> Self {
+        Self {
+            shadow_maps: ShadowMaps::default(),
             backend,
             resources: Resources::default(),
             targets: Targets::default(),
             composite_passes: CompositePasses::default(),
             draw_canvases: occlusion::draws,
-        })
+        }
     }
 
     pub fn begin_frame(&mut self) {

@@ -79,10 +79,11 @@ impl Target {
         })
     }
 
-    /// The attachments that suit these images. The view mask is for each framebuffer to set.
-    pub fn render_pass(&self, backend: &Backend) -> RenderPassDesc {
-        let is_direct = self.load || self.color.desc.samples > 1;
-        let samples = if is_direct { self.color.desc.samples } else { backend.quality.samples };
+    /// The attachments that suit these images, with `msaa` samples of our own, or else drawing straight
+    /// to them. The view mask is for each framebuffer to set.
+    pub fn render_pass(&self, device: &Device, msaa: Option<u32>) -> RenderPassDesc {
+        let msaa = msaa.filter(|_| !self.load && self.color.desc.samples == 1);
+        let (is_direct, samples) = (msaa.is_none(), msaa.unwrap_or(self.color.desc.samples));
         let resolves_color = samples > self.color.desc.samples;
         let is_input = |depth: &ImageRef| depth.desc.usage.contains(ImageUsage::INPUT_ATTACHMENT);
         let direct_depth = self.depth.filter(|it| is_direct || (samples == 1 && is_input(it)));
@@ -93,11 +94,12 @@ impl Target {
         };
         RenderPassDesc {
             view_mask: 0,
+            correlated: 2,
             samples,
             color: attachment(self.color.desc.format, !resolves_color),
             depth: match direct_depth {
                 Some(depth) => attachment(depth.desc.format, true),
-                None => attachment(depth_format(&backend.device), false),
+                None => attachment(depth_format(device), false),
             },
             depth_input: direct_depth.as_ref().is_none_or(is_input),
             resolves_color,
@@ -288,7 +290,12 @@ fn texture(
         return Ok(None);
     }
     let view = color.array_view(&backend.device, name)?;
-    let filter = if color.desc.levels > 1 { backend.quality.mip_filter } else { Filter::Nearest };
+    let is_filtered = vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR;
+    let filter = match color.desc.levels {
+        1 if backend.device.supports(color.desc.format, is_filtered) => Filter::Linear,
+        1 => Filter::Nearest,
+        _ => backend.quality.mip_filter,
+    };
     let descriptor = Descriptor::Texture(*view, backend.samplers.clamped(filter)?);
     let (mut descriptors, mut views) = ([descriptor; 4], vec![view]);
     if let Some(depth) = depth {

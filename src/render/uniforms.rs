@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use ash::vk;
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat3, Mat4, Vec3, Vec4};
+use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 
-use super::backend::constants::{MAX_LAMPS, MAX_VIEWS};
+use super::backend::constants::{CASCADES, MAX_LAMPS, MAX_VIEWS};
 use super::backend::{Arena, UNIFORM_WINDOW, std140_mat3};
-use super::shadow::ShadowProjection;
+use super::light_views::{LAMP_NEAR, SunProjection, face_share};
 use super::views::{View, Viewpoint};
 use crate::scene::{Backdrop, Lighting};
 
@@ -35,13 +36,14 @@ pub struct ViewUniforms {
     side: f32,
     to_other_eye: Vec3,
     eye: u32,
+    zoom: Vec2,
     layer: u32,
-    padding: [u32; 3],
+    padding: u32,
 }
 
 impl ViewUniforms {
     pub fn new(view: &View, layer: u32) -> Self {
-        let matrices = view.matrices;
+        let matrices = view.zoomed();
         let rows = matrices.view_projection().transpose();
         let [x, y, w] = [rows.x_axis, rows.y_axis, rows.w_axis].map(Vec4::truncate);
         Self {
@@ -53,12 +55,21 @@ impl ViewUniforms {
             to_other_eye: view.to_other_eye,
             eye: view.eye.index() as u32,
             layer,
-            padding: [0; 3],
+            zoom: view.zoom,
+            padding: 0,
         }
     }
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
+/// What an eye pass needs to look shadows up.
+#[derive(Clone, Copy, Default)]
+pub struct Shadows {
+    pub maps: Option<vk::DescriptorSet>,
+    pub sun: SunProjection,
+    pub lamp_map_side: u32,
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct SceneUniforms {
     unread: Vec4,
@@ -84,11 +95,15 @@ pub struct SceneUniforms {
     mist_density: f32,
     middle: Vec3,
     shadow_bias_metres: f32,
+    cascades: [Vec4; CASCADES as usize],
+    lamp_near: f32,
+    lamp_face_share: f32,
+    padding: [f32; 2],
     lamps: [[Vec4; 2]; Lighting::MAX_LIGHTS],
 }
 
 impl SceneUniforms {
-    pub fn new(viewpoint: &Viewpoint, shadow: &ShadowProjection) -> Self {
+    pub fn new(viewpoint: &Viewpoint, shadows: &Shadows) -> Self {
         let scene = viewpoint.scene;
         let Lighting { ambient_above, ambient_below, ref lights, .. } = scene.lighting;
         let [zenith, horizon, ground] = match &scene.backdrop {
@@ -97,19 +112,21 @@ impl SceneUniforms {
             Backdrop::Color(_) => [ambient_above, ambient_above * 1.5, ambient_below],
         };
         let (mist, comfort) = (scene.mist.unwrap_or_default(), scene.rig.comfortable_range());
-        let lamp = |index| {
-            lights.get(index).map(|lamp: &crate::scene::PointLight| {
-                [lamp.position.extend(1.0), lamp.color.extend(1.0)]
-            })
-        };
+        let mut lamps = [[Vec4::ZERO; 2]; Lighting::MAX_LIGHTS];
+        let mut shadow_layers = (0..).step_by(6);
+        for (uniforms, lamp) in lamps.iter_mut().zip(lights) {
+            let first_layer = if lamp.shadows { shadow_layers.next() } else { None };
+            *uniforms =
+                [lamp.position.extend(first_layer.unwrap_or(-1) as f32), lamp.color.extend(1.0)];
+        }
         Self {
             unread: Vec4::ZERO,
             outermost: viewpoint.outermost().map(|view| view.view_projection()),
             forward: -viewpoint.axes.z_axis,
             convergence: scene.rig.convergence,
             to_sun: scene.lighting.to_sun.normalize_or(Vec3::Y),
-            shadow_texel_metres: shadow.texel_metres,
-            world_to_shadow: shadow.world_to_map,
+            shadow_texel_metres: shadows.sun.texel_metres,
+            world_to_shadow: shadows.sun.world_to_map,
             sun: scene.lighting.sun,
             lamp_count: lights.len().min(Lighting::MAX_LIGHTS) as u32,
             ambient_above,
@@ -121,12 +138,17 @@ impl SceneUniforms {
             horizon,
             mist_thickness: mist.thickness.max(1e-3),
             ground,
-            height_in_pixels: viewpoint.size.y as f32,
+            height_in_pixels: viewpoint.size.y as f32
+                * viewpoint.views[viewpoint.views.len() - 1].zoom.y,
             mist_color: mist.color,
             mist_density: mist.density,
             middle: viewpoint.position,
-            shadow_bias_metres: shadow.bias_metres,
-            lamps: std::array::from_fn(|index| lamp(index).unwrap_or_default()),
+            shadow_bias_metres: shadows.sun.bias_metres,
+            cascades: shadows.sun.cascades.unwrap_or([Vec4::new(0.0, 0.0, 1.0, 1.0); _]),
+            lamp_near: LAMP_NEAR,
+            lamp_face_share: face_share(shadows.lamp_map_side),
+            padding: [0.0; 2],
+            lamps,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The views that a pass draws. Each has a layer of the target to itself.
 
-use glam::{Mat3, UVec2, Vec3, Vec4};
+use glam::{Mat3, Mat4, UVec2, Vec2, Vec3, Vec4};
 
 use super::backend::DepthConvention;
 use crate::scene::{Mirror, Scene};
@@ -15,13 +15,28 @@ pub struct View {
     /// How far to the right of the middle it stands, in interaxial distances.
     pub side: f32,
     pub to_other_eye: Vec3,
+    /// More than 1 for an inset, which shows only the middle of what `matrices` see.
+    pub zoom: Vec2,
 }
 
 impl View {
     pub fn of_eye(pair: &StereoViews, eye: Eye) -> Self {
         let baseline = pair.eye(Eye::Right).position() - pair.eye(Eye::Left).position();
         let to_other_eye = -eye.sign() * baseline;
-        Self { matrices: pair.eye(eye), eye, side: eye.sign() / 2.0, to_other_eye }
+        Self { matrices: pair.eye(eye), eye, side: eye.sign() / 2.0, to_other_eye, zoom: Vec2::ONE }
+    }
+
+    /// A view that stands `right` of the middle, and has no partner but the one that a rig would give it.
+    fn alone(matrices: EyeView, right: f32, baseline: Vec3) -> Self {
+        let eye = if right > 0.0 { Eye::Right } else { Eye::Left };
+        let side = if baseline == Vec3::ZERO { 0.0 } else { right / baseline.length() };
+        Self { matrices, eye, side, to_other_eye: -eye.sign() * baseline, zoom: Vec2::ONE }
+    }
+
+    /// The matrices that it is drawn with.
+    pub fn zoomed(&self) -> EyeView {
+        let EyeView { view, projection, .. } = self.matrices;
+        EyeView::new(view, Mat4::from_scale(self.zoom.extend(1.0)) * projection)
     }
 
     pub fn reflected_in(&self, mirror: &Mirror) -> Self {
@@ -49,8 +64,14 @@ pub struct Viewpoint<'a> {
     pub scene: &'a Scene,
     /// In the order of the layers.
     pub views: Vec<View>,
-    /// One that holds all that any view sees.
-    pub frustum: Frustum,
+    /// Whether each view is all or part of one of two eyes.
+    pub is_pair: bool,
+    /// How many views in a row see nearly the same thing.
+    pub correlated: u32,
+    /// Whether the views turn triangles over.
+    pub is_mirrored: bool,
+    /// Together they hold all that any view sees. Two eyes share one.
+    pub frusta: Vec<Frustum>,
     /// Midway between the views.
     pub position: Vec3,
     /// Right, up and backward, as columns.
@@ -72,7 +93,10 @@ impl<'a> Viewpoint<'a> {
         Self {
             scene,
             views: Eye::BOTH.map(|eye| View::of_eye(pair, eye)).into(),
-            frustum: *pair.frustum(),
+            is_pair: true,
+            correlated: 2,
+            is_mirrored: false,
+            frusta: vec![*pair.frustum()],
             position: pair.middle(),
             axes: pair.axes(),
             size,
@@ -82,6 +106,31 @@ impl<'a> Viewpoint<'a> {
             has_own_rig: false,
             is_head_tracked: false,
         }
+    }
+
+    /// Any number of views. The first says which way is right and up.
+    pub fn of_many(scene: &'a Scene, matrices: &[EyeView], size: UVec2) -> Self {
+        let first = Self::of_pair(scene, &StereoViews::new(matrices[0], matrices[0]), size);
+        let position = matrices.iter().map(EyeView::position).sum::<Vec3>() / matrices.len() as f32;
+        let right = first.axes.x_axis;
+        let baseline = right * scene.effective_rig(first.aspect).interaxial;
+        let view = |it: &EyeView| View::alone(*it, (it.position() - position).dot(right), baseline);
+        let views: Vec<_> = matrices.iter().map(view).collect();
+        Self {
+            frusta: frusta_of(&views),
+            views,
+            is_pair: false,
+            correlated: 1,
+            is_mirrored: matrices[0].handedness() < 0.0,
+            position,
+            ..first
+        }
+    }
+
+    /// A light's views of the same scene. Only their matrices mean anything.
+    pub fn of_light(&self, matrices: &[EyeView]) -> Self {
+        let views = matrices.iter().map(|it| View::alone(*it, 0.0, Vec3::ZERO)).collect();
+        Self { views, frusta: Vec::new(), margin: CullingMargin::default(), ..*self }
     }
 
     pub fn count(&self) -> u32 {
@@ -100,7 +149,11 @@ impl<'a> Viewpoint<'a> {
         // Mirrored axes would be left-handed, and billboards need a rotation.
         let [x, y, z] = [-self.axes.x_axis, self.axes.y_axis, self.axes.z_axis];
         Self {
-            frustum: *StereoViews::new(views[0].matrices, views[1].matrices).frustum(),
+            frusta: match self.is_pair {
+                true => vec![*StereoViews::new(views[0].matrices, views[1].matrices).frustum()],
+                false => frusta_of(&views),
+            },
+            is_mirrored: !self.is_mirrored,
             views,
             position: self.position - 2.0 * plane.dot(self.position.extend(1.0)) * normal,
             axes: Mat3::from_cols(x.reflect(normal), y.reflect(normal), z.reflect(normal)),
@@ -122,12 +175,17 @@ impl<'a> Viewpoint<'a> {
             widened.radius += self.margin.metres + self.margin.radians * self.distance(bounds);
         }
         let is_before = |plane: Vec4| plane.dot(bounds.center.extend(1.0)) >= -bounds.radius;
-        self.frustum.intersects(widened) && self.mirror_plane.is_none_or(is_before)
+        self.frusta.iter().any(|frustum| frustum.intersects(widened))
+            && self.mirror_plane.is_none_or(is_before)
     }
 
     pub fn distance(&self, bounds: Sphere) -> f32 {
         self.position.distance(bounds.center)
     }
+}
+
+fn frusta_of(views: &[View]) -> Vec<Frustum> {
+    views.iter().map(|view| *StereoViews::new(view.matrices, view.matrices).frustum()).collect()
 }
 
 fn plane_of(mirror: &Mirror) -> Vec4 {

@@ -61,13 +61,17 @@ pub struct Lighting {
     pub ambient_above: Vec3,
     /// The light on surfaces that face down.
     pub ambient_below: Vec3,
-    /// Lamps, at most [`Self::MAX_LIGHTS`]. They cast no shadows.
+    /// Lamps, at most [`Self::MAX_LIGHTS`].
     pub lights: Vec<PointLight>,
 }
 
 impl Lighting {
     /// The most lamps that a scene can have.
     pub const MAX_LIGHTS: usize = 4;
+
+    pub(crate) fn shadowing_lamps(&self) -> impl Iterator<Item = &PointLight> {
+        self.lights.iter().take(Self::MAX_LIGHTS).filter(|lamp| lamp.shadows)
+    }
 }
 
 impl Default for Lighting {
@@ -91,12 +95,14 @@ pub struct PointLight {
     pub position: Vec3,
     /// Its colour and strength one metre away.
     pub color: Vec3,
+    /// Whether it casts shadows all round. Nothing within 5 cm of it casts one.
+    pub shadows: bool,
 }
 
 impl PointLight {
-    /// A lamp at `position`.
+    /// A lamp at `position`, which casts no shadows.
     pub fn new(position: Vec3, color: Vec3) -> Self {
-        Self { position, color }
+        Self { position, color, shadows: false }
     }
 }
 

@@ -50,6 +50,13 @@ impl EyeView {
         self.clip_to_world().project_point3((screen * 2.0 - 1.0).extend(depth))
     }
 
+    /// Positive for a right-handed view whose clip space has +Y down, negative for its mirror image,
+    /// and 0 for one with no perspective.
+    pub(crate) fn handedness(&self) -> f32 {
+        let rows = self.view_projection().transpose();
+        rows.x_axis.xyz().cross(rows.y_axis.xyz()).dot(rows.w_axis.xyz())
+    }
+
     /// Inverted in two steps: the product's inverse loses digits far from the origin.
     pub(crate) fn clip_to_world(&self) -> Mat4 {
         self.view.inverse() * self.projection.inverse()

@@ -12,6 +12,7 @@ mod eye_view;
 mod frustum;
 mod packing;
 mod projection;
+mod quilt;
 mod rig;
 mod views;
 
@@ -22,6 +23,7 @@ pub use eye_view::EyeView;
 pub use frustum::{Frustum, Sphere};
 pub use packing::{Layout, Mode, UnknownName};
 pub use projection::Projection;
+pub use quilt::Quilt;
 pub use rig::Rig;
 pub use views::StereoViews;
 

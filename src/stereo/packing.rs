@@ -2,7 +2,7 @@
 
 use glam::{UVec2, Vec2};
 
-use super::Glasses;
+use super::{Glasses, Quilt};
 
 /// A name that is not one of an enum's.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -99,6 +99,9 @@ named_enum! {
         Left = "left",
         /// The right eye alone.
         Right = "right",
+        /// A grid of many views, for a light-field display. The sizes here are for the default
+        /// [`Quilt`]; [`Output`](crate::render::Output) has them for any.
+        Quilt = "quilt",
     }
 }
 
@@ -118,6 +121,7 @@ impl Mode {
             Mode::Sbs => eye.with_x(twice.x),
             Mode::Tb => eye.with_y(twice.y),
             Mode::FramePacked => eye.with_y(twice.y.saturating_add(eye.y / ROWS_PER_GAP_ROW)),
+            Mode::Quilt => eye.saturating_mul(Quilt::default().tiles()),
             _ => eye,
         }
     }
@@ -132,6 +136,7 @@ impl Mode {
                 let rest = (output.y % block / 2).min(ROWS_PER_GAP_ROW - 1);
                 output.with_y(output.y / block * ROWS_PER_GAP_ROW + rest)
             }
+            Mode::Quilt => output / Quilt::default().tiles(),
             _ => output,
         };
         eye.max(UVec2::ONE)
@@ -148,6 +153,7 @@ impl Mode {
             Mode::Sbs | Mode::HalfSbs => on_output.with_x(fold(on_output.x, 0.5)),
             Mode::Tb | Mode::HalfTb => on_output.with_y(fold(on_output.y, 0.5)),
             Mode::FramePacked => on_output.with_y(fold(on_output.y, packed_share)),
+            Mode::Quilt => (on_output * Quilt::default().tiles().as_vec2()).fract(),
             _ => on_output,
         }
     }

@@ -82,7 +82,7 @@ impl Rig {
 
 /// A reversed-depth projection with no far plane, skewed so that the middle of the image lies
 /// along `slope_to_middle`.
-fn off_axis_projection(half_extent: Vec2, slope_to_middle: f32) -> Mat4 {
+pub(super) fn off_axis_projection(half_extent: Vec2, slope_to_middle: f32) -> Mat4 {
     Mat4::from_cols(
         Vec4::X / half_extent.x,
         Vec4::NEG_Y / half_extent.y,

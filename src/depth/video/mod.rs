@@ -6,7 +6,7 @@ mod motion;
 mod result;
 mod samples;
 mod steady;
-mod synthesis;
+pub(crate) mod synthesis;
 
 use glam::USizeVec2;
 

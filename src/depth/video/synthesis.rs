@@ -1,9 +1,11 @@
 //! Seeing a picture with known depth from another place along the line through the eyes.
 
+use glam::{UVec2, Vec2};
 use rayon::prelude::*;
 
 use crate::depth::raster::ROWS_PER_TASK;
-use crate::frame::DepthTexel;
+use crate::frame::{DepthFrame, DepthTexel};
+use crate::stereo::Eye;
 
 /// Neighbours that move apart by more texels than this have a hole between them.
 const TEAR: f32 = 1.0;
@@ -22,6 +24,33 @@ pub fn synthesise(parallax: &[f32], width: usize, travel: f32) -> Vec<DepthTexel
         }));
         warp(grown, travel, texels);
     });
+    texels
+}
+
+/// A map of `size` that makes, of `eye`'s picture, the view from `side` interaxial distances to the
+/// right of the middle. `offset` is the canvas's, which adds to every parallax.
+pub fn seen_from(
+    maps: &DepthFrame,
+    eye: Eye,
+    side: f32,
+    offset: f32,
+    size: UVec2,
+) -> Vec<DepthTexel> {
+    let place = |index: usize| {
+        let texel = UVec2::new(index as u32 % size.x, index as u32 / size.x);
+        (texel.as_vec2() + 0.5) / size.as_vec2()
+    };
+    let count = size.as_usizevec2().element_product();
+    let parallax: Vec<_> =
+        (0..count).map(|index| maps.at(eye, place(index)).parallax + offset).collect();
+    let mut texels = synthesise(&parallax, size.x as usize, side - eye.sign() / 2.0);
+    for (index, texel) in texels.iter_mut().enumerate() {
+        texel.parallax -= offset;
+        // The eye may itself be synthesised.
+        if maps.synthesises() {
+            texel.shift += maps.at(eye, place(index) + Vec2::X * texel.shift).shift;
+        }
+    }
     texels
 }
 

@@ -146,7 +146,8 @@ impl Encoding {
     }
 
     pub(super) fn is_right_first(&self) -> bool {
-        self.swap_eyes && !matches!(self.mode, Mode::Anaglyph | Mode::Left | Mode::Right)
+        self.swap_eyes
+            && !matches!(self.mode, Mode::Anaglyph | Mode::Left | Mode::Right | Mode::Quilt)
     }
 
     pub(super) fn picture_rate(&self) -> f64 {

@@ -34,7 +34,7 @@ fn names(mode: Mode) -> (Layout, Option<(ffi::AVStereo3DType, [&'static str; 2])
             (Layout::Alternate, Some((AV_STEREO3D_FRAMESEQUENCE, ["block_lr", "block_rl"])))
         }
         Mode::FramePacked => (Layout::FramePacked, None),
-        Mode::Anaglyph | Mode::Left | Mode::Right => (Layout::Mono, None),
+        Mode::Anaglyph | Mode::Left | Mode::Right | Mode::Quilt => (Layout::Mono, None),
     }
 }
 

@@ -6,7 +6,7 @@ use ash::vk::{self, FormatFeatureFlags as Feature, ImageUsageFlags as Usage};
 use glam::UVec2;
 
 use crate::gpu::{Device, Error, ImageRef, Result};
-use crate::render::backend::{Backend, DepthConvention, DrawPhase, Routing, subpass};
+use crate::render::backend::{Backend, DepthConvention, DrawPhase, constants, subpass};
 use crate::render::composite::OutputTarget;
 use crate::render::resources::EngineImage;
 use crate::render::targets::{Framebuffer, Target};
@@ -21,6 +21,7 @@ pub struct EyeAttachments {
     depth: Option<EngineImage>,
     convention: DepthConvention,
     load: bool,
+    layers: u32,
 }
 
 impl EyeAttachments {
@@ -28,7 +29,7 @@ impl EyeAttachments {
     /// the shaders, so what is transparent is then not mixed in linear light. If it is multisampled,
     /// it is drawn to directly and is the engine's to resolve.
     pub fn new(color: EngineImage) -> Self {
-        Self { color, depth: None, convention: DepthConvention::Reversed, load: false }
+        Self { color, depth: None, convention: DepthConvention::Reversed, load: false, layers: 2 }
     }
 
     /// Has depth stored in this image, which matches the colour image in size and samples. It ends
@@ -50,7 +51,22 @@ impl EyeAttachments {
         Self { load: true, ..self }
     }
 
+    /// Draws to this many layers in place of two, for [`Shot::many_views`](crate::render::Shot::many_views)
+    /// or a quilt.
+    pub fn layers(self, layers: u32) -> Self {
+        Self { layers, ..self }
+    }
+
     pub(super) fn target(self, backend: &mut Backend) -> Result<Target> {
+        backend.device.check_layers("the engine's eyes", self.layers)?;
+        // Several render passes may each draw the same view, and so blend it twice.
+        let most = backend.device.physical.info.max_views.min(constants::MAX_VIEWS);
+        if self.load && self.layers > most {
+            let rule = format!(
+                "at most {most} views can be drawn over an engine's picture on this device"
+            );
+            return Err(Error::Unsupported(rule));
+        }
         let (device, usage) = (&backend.device, Usage::DEPTH_STENCIL_ATTACHMENT);
         let checked = |depth: EngineImage| {
             depth.checked(device, "a depth attachment", usage, Feature::DEPTH_STENCIL_ATTACHMENT)
@@ -62,7 +78,7 @@ impl EyeAttachments {
             let rule = "the engine's depth image must match its colour image in size and samples";
             return Err(Error::Invalid(rule.into()));
         }
-        depth.iter_mut().chain([&mut color]).for_each(|image| image.desc.layers = 2);
+        depth.iter_mut().chain([&mut color]).for_each(|image| image.desc.layers = self.layers);
         // Nothing of ours samples it, so it is to stay an attachment.
         depth.iter_mut().for_each(|image| image.desc.usage &= !Usage::SAMPLED);
         let mut target = Target::around(backend, "the engine's eyes", color, depth)?;
@@ -129,7 +145,7 @@ impl EyePassInfo {
         Self {
             render_pass: pass.raw,
             samples: vk::SampleCountFlags::from_raw(pass.samples),
-            view_mask: if pass.routing == Routing::ViewMask { 0b11 } else { 0 },
+            view_mask: pass.routing.view_mask(&(0..pass.views)),
             depth_compare_op: pass.depth.compare_op(),
             view_set_layout: backend.pipelines.layouts.uniforms.raw(),
             size: *size,

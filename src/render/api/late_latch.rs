@@ -37,9 +37,9 @@ pub struct LateLatch {
     pub engine_views: StereoViews,
     pub engine_uniforms: u32,
     convention: DepthConvention,
-    views: Vec<View>,
-    /// For each view of each pass: what the pass is for, the view's layer, and its offset.
-    places: Vec<(Role, u32, usize)>,
+    is_pair: bool,
+    /// Each view of each pass: what the pass is for, the view, its layer, and its offset.
+    places: Vec<(Role, View, u32, usize)>,
 }
 
 impl LateLatch {
@@ -59,7 +59,9 @@ impl LateLatch {
                         let first = batch.uniforms as usize + size_of::<SceneUniforms>();
                         let offsets = (first..).step_by(size_of::<ViewUniforms>());
                         let layers = batch.views.clone().zip(offsets);
-                        places.extend(layers.map(|(layer, offset)| (pass.role, layer, offset)));
+                        places.extend(layers.map(|(layer, offset)| {
+                            (pass.role, pass.views[layer as usize], layer, offset)
+                        }));
                     }
                 }
                 _ => {}
@@ -68,10 +70,13 @@ impl LateLatch {
         let [left, right] = viewpoint.outermost().map(|view| convert_depth(view, convention));
         let engine_views = StereoViews::new(left, right);
         let engine_uniforms = arena.push_uniforms(&EngineUniforms::new(&engine_views));
-        Self { engine_views, engine_uniforms, convention, views: viewpoint.views.clone(), places }
+        Self { engine_views, engine_uniforms, convention, is_pair: viewpoint.is_pair, places }
     }
 
     pub fn write(&self, arena: &mut Arena, slot: usize, views: &StereoViews) -> Result<()> {
+        if !self.is_pair {
+            return Err(Error::Invalid("only a frame of two eyes can take late poses".into()));
+        }
         // MSVR's canvases are placed for the eyes that it was planned with.
         if !self.places.iter().any(|(role, ..)| *role == Role::Eyes) {
             return Err(Error::Invalid("MSVR cannot take late poses".into()));
@@ -79,8 +84,8 @@ impl LateLatch {
         arena.overwrite(slot, self.engine_uniforms as usize, &EngineUniforms::new(views));
         let [left, right] = Eye::BOTH.map(|eye| convert_depth(views.eye(eye), self.convention));
         let pair = StereoViews::new(left, right);
-        for &(role, layer, offset) in &self.places {
-            let mut view = View::of_eye(&pair, self.views[layer as usize].eye);
+        for &(role, View { eye, zoom, .. }, layer, offset) in &self.places {
+            let mut view = View { zoom, ..View::of_eye(&pair, eye) };
             if let Role::Reflection(mirror) = role {
                 view = view.reflected_in(&mirror);
             }

@@ -12,12 +12,13 @@ use crate::gpu::{Commands, Error, Gpu, Result, Usage};
 use crate::render::backend::{Backend, DrawRecorder};
 use crate::render::baseline::technique::Technique;
 use crate::render::composite::Output;
+use crate::render::foveation::Foveation;
 use crate::render::resources::EngineFrame;
 use crate::render::shot::Shot;
 use crate::render::software::clip_workaround::Workaround;
-use crate::render::software::light_outlines;
 use crate::render::software::probe::{DriverFaults, MultiviewSupport};
 use crate::render::software::quality::Quality;
+use crate::render::software::{fitted_shadow, light_outlines};
 use crate::render::state::RenderState;
 use crate::render::views::CullingMargin;
 use crate::stereo::StereoViews;
@@ -79,9 +80,10 @@ impl Recorder {
             let name = &gpu.info().name;
             log::warn!("{name} draws multiview wrongly, so each eye gets a pass of its own");
         }
-        let mut state = RenderState::new(backend)?;
+        let mut state = RenderState::new(backend);
         if state.backend.quality.level == Quality::Light {
             state.draw_canvases = light_outlines::draws;
+            state.shadow_maps.fit_sun = fitted_shadow::fit;
         }
         Ok(Self {
             state,
@@ -145,7 +147,7 @@ impl Recorder {
     /// not match.
     ///
     /// # Safety
-    /// The images must be this device's, be as described, and have at least two layers.
+    /// The images must be this device's, be as described, and have a layer for each view.
     pub unsafe fn eye_target(&mut self, attachments: EyeAttachments) -> Result<EyeImage> {
         let eyes = EyeImage(Arc::new(attachments.target(&mut self.state.backend)?));
         // SAFETY: the images are alive. This makes the framebuffer now, not in the middle of a frame.
@@ -162,8 +164,9 @@ impl Recorder {
     pub unsafe fn eye_pass_info(&mut self, eyes: &EyeImage) -> Result<EyePassInfo> {
         let routing = self.technique(Technique::Multiview).routing();
         let RenderState { backend, targets, .. } = &mut self.state;
-        let views = routing.batches(&backend.device, 2).next().unwrap_or_default();
-        let desc = eyes.0.render_pass(backend);
+        let views =
+            routing.batches(&backend.device, eyes.0.color.desc.layers).next().unwrap_or_default();
+        let desc = eyes.0.render_pass(&backend.device, Some(backend.quality.samples));
         let framebuffer = targets.framebuffer(backend, &eyes.0, desc, routing, &views)?;
         Ok(EyePassInfo::new(backend, &framebuffer))
     }
@@ -196,7 +199,8 @@ impl Recorder {
     /// pass for the engine to record draws of its own. They are not reflected and cast no shadows.
     ///
     /// # Errors
-    /// As for [`Self::record_eyes`], or if the shot's technique is not multiview.
+    /// As for [`Self::record_eyes`], or if the shot's technique is not multiview, or it is
+    /// foveated or has other than two views.
     ///
     /// # Safety
     /// As for [`Self::record_eyes`]. `draw` must leave the render pass as it is, and use only
@@ -212,6 +216,10 @@ impl Recorder {
         if shot.technique != Technique::Multiview {
             return Err(Error::Invalid("an engine can draw only in the multiview pass".into()));
         }
+        if shot.foveation != Foveation::Off || shot.view_count() != 2 {
+            let rule = "an engine can draw only in a pass of two whole eyes";
+            return Err(Error::Invalid(rule.into()));
+        }
         // SAFETY: the caller makes the same promises.
         unsafe { self.record_for_engine(commands, shot, eyes, Some(&mut draw)) }
     }
@@ -221,7 +229,7 @@ impl Recorder {
     /// the edge of the view.
     ///
     /// # Errors
-    /// If no frame has been recorded, or it was drawn by MSVR.
+    /// If no frame has been recorded, or it was drawn by MSVR or was not of two eyes.
     ///
     /// # Safety
     /// That frame must not have been submitted yet.

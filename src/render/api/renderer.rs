@@ -11,7 +11,7 @@ use super::settings::Settings;
 use super::stats::FrameStats;
 use super::steps::Planned;
 use crate::frame::{Color, DepthFrame, StereoFrame};
-use crate::gpu::{self, Error, Gpu, ImageDesc, Readback, Result, Surface, Usage};
+use crate::gpu::{self, Error, Gpu, ImageDesc, ImageRef, Readback, Result, Surface, Usage};
 use crate::render::backend::FRAMES_IN_FLIGHT;
 use crate::render::composite::{Output, OutputTarget, YcbcrFormat};
 use crate::render::draws::Inspect;
@@ -22,7 +22,7 @@ use crate::render::plan::Planner;
 use crate::render::shot::Shot;
 use crate::render::software::{probe::MultiviewSupport, quality::Quality};
 use crate::render::state::RenderState;
-use crate::render::targets::eye_image;
+use crate::render::targets::{Target, eye_image};
 use crate::render::views::CullingMargin;
 
 /// The semaphore that presenting waits for orders the rest.
@@ -36,6 +36,8 @@ const PRESENTED: Usage = Usage {
 #[derive(Clone, Copy)]
 pub enum Wanted {
     Rgba,
+    /// A picture of each view.
+    Layers,
     Ycbcr(YcbcrFormat),
 }
 
@@ -124,6 +126,31 @@ impl Renderer {
         Ok(self.pictures.pop_back().expect("a picture was just submitted"))
     }
 
+    /// Draws each view of `shot` at `size`, and waits for them. They are not composited.
+    ///
+    /// ```
+    /// # use wheatstone::{glam::{Vec3, uvec2}, gpu::*, render::*, scene::Scene, stereo::*};
+    /// # let gpu = Gpu::new(&GpuOptions::default())?;
+    /// # let mut renderer = Renderer::new(&gpu, &Settings::default())?;
+    /// let looking = |at| Rig::new(0.0, 1.0).views(&Camera::new(Vec3::ZERO, at), 1.0).eye(Eye::Left);
+    /// let (scene, views) = (Scene::default(), [Vec3::X, Vec3::Z, Vec3::NEG_X].map(looking));
+    /// let pictures = renderer.render_views(&Shot::new(&scene).many_views(&views), uvec2(16, 16))?;
+    /// assert_eq!(pictures.len(), 3);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Self::render`], or if there are no views or more than the device has layers for.
+    pub fn render_views(&mut self, shot: &Shot, size: UVec2) -> Result<Vec<Image>> {
+        let started = self.begin_frame(size)?;
+        let (planned, eyes) = self.plan_eyes(shot, ImageUsage::TRANSFER_SRC)?;
+        let planned = self.frames.recorder.prepare(planned, started)?;
+        self.record_and_read(planned, eyes.color, Wanted::Layers)?;
+        self.finish()?;
+        let earlier = self.pictures.len() - eyes.color.desc.layers as usize;
+        Ok(self.pictures.split_off(earlier).into())
+    }
+
     /// The oldest picture that was submitted and not yet received, waiting for it if need be.
     pub fn receive(&mut self) -> Result<Option<Image>> {
         self.collect_while(|renderer| renderer.pictures.is_empty())?;
@@ -140,7 +167,7 @@ impl Renderer {
         output: &Output,
         color: Color,
     ) -> Result<()> {
-        let format = YcbcrFormat { size: output.mode.output_size(eye_size), color };
+        let format = YcbcrFormat { size: output.size(eye_size), color };
         self.draw_offscreen(shot, eye_size, output, Some(Wanted::Ycbcr(format)))
     }
 
@@ -198,21 +225,30 @@ impl Renderer {
     ) -> Result<()> {
         let ycbcr = if let Some(Wanted::Ycbcr(format)) = wanted { Some(format) } else { None };
         let target = self.offscreen_target(eye_size, output, ycbcr)?;
-        let mut planned = self.prepare(shot, eye_size, &target, output)?;
-        let (slot, image) = (self.frames.recorder.slot(), target.image);
-        if wanted.is_some() {
-            let readback = match &mut self.readbacks[slot].0 {
-                Some(readback) if readback.desc == image.desc => readback,
-                old => old.insert(Readback::new(
-                    &self.frames.recorder.state.backend.device,
-                    &image.desc,
-                )?),
-            };
-            let copy = readback.copier(image, Usage::COLOR_TARGET);
-            planned.passes.push(Pass::Custom(c"read-back", Box::new(move |it| copy(it.commands))));
+        let planned = self.prepare(shot, eye_size, &target, output)?;
+        match wanted {
+            Some(wanted) => self.record_and_read(planned, target.image, wanted),
+            None => self.record(planned, None),
         }
+    }
+
+    /// Ends the frame with a copy of `image` for the CPU.
+    fn record_and_read(
+        &mut self,
+        mut planned: Planned,
+        image: ImageRef,
+        wanted: Wanted,
+    ) -> Result<()> {
+        let (slot, device) =
+            (self.frames.recorder.slot(), &self.frames.recorder.state.backend.device);
+        let readback = match &mut self.readbacks[slot].0 {
+            Some(readback) if readback.desc == image.desc => readback,
+            old => old.insert(Readback::new(device, &image.desc)?),
+        };
+        let copy = readback.copier(image, Usage::COLOR_TARGET);
+        planned.passes.push(Pass::Custom(c"read-back", Box::new(move |it| copy(it.commands))));
         self.record(planned, None)?;
-        self.readbacks[slot].1 = wanted;
+        self.readbacks[slot].1 = Some(wanted);
         Ok(())
     }
 
@@ -225,7 +261,7 @@ impl Renderer {
         let RenderState { backend, composite_passes, .. } = &mut self.frames.recorder.state;
         let usage = ImageUsage::COLOR_ATTACHMENT | ImageUsage::TRANSFER_SRC;
         let format = backend.quality.output_format(output.mode);
-        let rgba = ImageDesc::new(output.mode.output_size(eye_size), format, usage);
+        let rgba = ImageDesc::new(output.size(eye_size), format, usage);
         let desc = ycbcr.map_or(rgba, |format| format.image(usage));
         if let Some((target, image)) = &self.offscreen
             && (image.desc, target.ycbcr) == (desc, ycbcr)
@@ -257,7 +293,7 @@ impl Renderer {
             self.window = (swapchain.identity, targets);
         }
         let any = self.window.1[0].clone();
-        let eye_size = output.mode.eye_size(any.image.desc.size);
+        let eye_size = output.eye_size(any.image.desc.size);
         let mut planned = self.prepare(shot, eye_size, &any, output)?;
         // Last, because an acquired image has to be presented.
         let Some((index, semaphores)) = swapchain.acquire()? else {
@@ -287,6 +323,10 @@ impl Renderer {
             let (size, bytes) = (readback.desc.size, readback.bytes());
             match wanted {
                 Wanted::Rgba => self.pictures.push_back(Image { size, rgba: bytes.to_vec() }),
+                Wanted::Layers => {
+                    let layers = bytes.chunks(4 * size.as_usizevec2().element_product());
+                    self.pictures.extend(layers.map(|layer| Image { size, rgba: layer.to_vec() }));
+                }
                 Wanted::Ycbcr(format) => self.ycbcr_pictures.push_back(format.gather(bytes)),
             }
         }
@@ -301,14 +341,8 @@ impl Renderer {
         Ok(())
     }
 
-    /// Plans a frame up to its composite pass.
-    fn prepare(
-        &mut self,
-        shot: &Shot,
-        eye_size: UVec2,
-        target: &Arc<OutputTarget>,
-        output: &Output,
-    ) -> Result<Planned> {
+    /// Waits for the next slot.
+    fn begin_frame(&mut self, eye_size: UVec2) -> Result<CpuTimer> {
         self.frames.check()?;
         if eye_size != self.eye_size {
             // The old targets go before the new ones come, so that only one set is ever held.
@@ -317,22 +351,42 @@ impl Renderer {
             self.eye_size = eye_size;
         }
         self.collect(self.frames.recorder.slot())?;
-        let (recorder, shot) = (&mut self.frames.recorder, &shot.shown_as(output));
-        let (started, odd_turn) = (recorder.begin_frame(), recorder.frames % 2 == 1);
-        let state = &mut recorder.state;
+        Ok(self.frames.recorder.begin_frame())
+    }
+
+    /// Plans the views of `shot`, to a target that also has `usage`.
+    fn plan_eyes(&mut self, shot: &Shot, usage: ImageUsage) -> Result<(Planned, Arc<Target>)> {
+        let recorder = &mut self.frames.recorder;
+        let mut image = eye_image(self.eye_size, shot.view_count());
+        image.format =
+            recorder.state.backend.quality.eye_format(shot.scene, shot.inspect != Inspect::Off);
+        image.usage |= usage;
+        let technique = recorder.technique(shot.technique);
+        let eyes =
+            Planner::new(&mut recorder.state, &*technique).target("the eyes", image, false)?;
+        Ok((recorder.plan(shot, &eyes)?, eyes))
+    }
+
+    /// Plans a frame up to its composite pass.
+    fn prepare(
+        &mut self,
+        shot: &Shot,
+        eye_size: UVec2,
+        target: &Arc<OutputTarget>,
+        output: &Output,
+    ) -> Result<Planned> {
+        let (started, shot) = (self.begin_frame(eye_size)?, &shot.shown_as(output));
+        let recorder = &mut self.frames.recorder;
+        let (state, odd_turn) = (&mut recorder.state, recorder.frames % 2 == 1);
         if let Some(passes) =
             direct_video::passes(state, shot, eye_size, (target, output), odd_turn)?
         {
             return recorder.prepare(Planned { passes, ..Planned::default() }, started);
         }
 
-        let format = state.backend.quality.eye_format(shot.scene, shot.inspect != Inspect::Off);
-        let image = ImageDesc { format, ..eye_image(eye_size, 2) };
-        let technique = recorder.technique(shot.technique);
-        let eyes =
-            Planner::new(&mut recorder.state, &*technique).target("the eyes", image, false)?;
-        let mut planned = recorder.plan(shot, &eyes)?;
-        let output = &output.keeping_colors(planned.keeps_an_anaglyph);
+        let (mut planned, eyes) = self.plan_eyes(shot, ImageUsage::empty())?;
+        let (recorder, output) =
+            (&mut self.frames.recorder, &output.keeping_colors(planned.keeps_an_anaglyph));
         let composite = recorder.composite(&eyes, target, output, recorder.frames)?;
         planned.passes.extend([Pass::MakeSampled(eyes), Pass::Composite(composite)]);
         recorder.prepare(planned, started)

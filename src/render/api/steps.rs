@@ -10,11 +10,10 @@ use super::engine::{DrawContext, EyeImage};
 use super::late_latch::LateLatch;
 use super::recorder::Recorder;
 use super::stats::FrameStats;
-use crate::gpu::{Commands, Result};
+use crate::gpu::{Commands, Error, Result};
 use crate::render::backend::{ArenaBinding, DrawRecorder, EngineDraws, FRAMES_IN_FLIGHT};
 use crate::render::baseline::{self, technique::Technique};
 use crate::render::composite::{CompositeInput, CompositePass, Output, OutputTarget};
-use crate::render::eye_pass::Role;
 use crate::render::frame::{self, Pass};
 use crate::render::plan::{DrawViews, Planner};
 use crate::render::shot::Shot;
@@ -97,8 +96,14 @@ impl Recorder {
         }
         let technique = self.technique(shot.technique);
         let mut planner = Planner::new(&mut self.state, &*technique);
+        let (views, layers) = (shot.view_count(), eyes.color.desc.layers);
+        if views != layers {
+            return Err(Error::Invalid(format!(
+                "the shot has {views} views, and its target {layers}"
+            )));
+        }
         let viewpoint = shot.viewpoint(eyes.color.desc.size, eyes.convention)?;
-        planner.scene(Role::Eyes, shot, &viewpoint, eyes)?;
+        planner.eyes(shot, &viewpoint, eyes)?;
 
         let Planner { passes, keeps_an_anaglyph, .. } = planner;
         let latch =

@@ -68,6 +68,7 @@ pub struct Layouts {
     pub uniforms: DescriptorLayout,
     /// A material's four maps, or a video's luma, chroma and depth.
     pub textures: DescriptorLayout,
+    /// The sun's, and the lamps'.
     pub shadow_map: DescriptorLayout,
     pub depth_input: DescriptorLayout,
     /// A mesh's skin and morph targets.
@@ -175,7 +176,7 @@ impl Pipelines {
         let uniforms = DescriptorLayout::new(device, "uniforms", &[dynamic, dynamic, storage])?;
         let deformers = layout("deformers", storage, 2)?;
         let textures = layout("textures", DescriptorType::COMBINED_IMAGE_SAMPLER, 4)?;
-        let shadow_map = layout("shadow map", DescriptorType::COMBINED_IMAGE_SAMPLER, 1)?;
+        let shadow_map = layout("shadow maps", DescriptorType::COMBINED_IMAGE_SAMPLER, 2)?;
         let depth_input = layout("depth input", DescriptorType::INPUT_ATTACHMENT, 1)?;
         let ending_in = |name, last| {
             gpu::pipeline_layout(device, name, &[&uniforms, &textures, &shadow_map, last])

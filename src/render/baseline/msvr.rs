@@ -74,7 +74,7 @@ impl DrawViews for Msvr {
         }
         let Viewpoint { scene, size, aspect, has_own_rig, .. } = *job.viewpoint;
         if !has_own_rig || scene.rig.toe_in || job.viewpoint.count() != 2 {
-            let rule = "MSVR needs the scene's own rig, without toe-in";
+            let rule = "MSVR needs the scene's own two eyes, without toe-in or foveation";
             return Err(Error::Unsupported(rule.into()));
         }
         double_wide::check("MSVR", job.target)?;

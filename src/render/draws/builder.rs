@@ -33,7 +33,7 @@ impl<'a> DrawBuilder<'a> {
         viewpoint: &'a Viewpoint<'a>,
         pass: PassInfo,
     ) -> Self {
-        let views = viewpoint.views.iter().map(|view| view.matrices.view_projection());
+        let views = viewpoint.views.iter().map(|view| view.zoomed().view_projection());
         let views = viewpoint.is_final().then_some(views);
         let workaround = ClipWorkaround::new(backend.clip_workaround, pass.routing, views);
         let is_instanced = matches!(pass.routing, Routing::Layered | Routing::DoubleWide);

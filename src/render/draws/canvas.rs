@@ -30,11 +30,12 @@ pub struct CanvasUniforms {
     offset: f32,
     peak_nits: f32,
     last_layer: f32,
-    is_head_tracked: u32,
+    is_faced_squarely: u32,
     samples: u32,
     depth_to_parallax: Vec2,
     part: [Vec2; 2],
-    padding: [f32; 2],
+    has_map_for_each_view: u32,
+    padding: f32,
 }
 
 /// The flat canvas, showing its picture.
@@ -138,11 +139,13 @@ impl CanvasUniforms {
             offset,
             peak_nits: video.color.peak_nits,
             last_layer: video.layers as f32 - 1.0,
-            is_head_tracked: builder.viewpoint.is_head_tracked.into(),
+            is_faced_squarely: (builder.viewpoint.is_head_tracked || !builder.viewpoint.is_pair)
+                .into(),
             samples: builder.pass.samples,
             depth_to_parallax: video.depth_to_parallax.unwrap_or(Vec2::X),
             part: [Vec2::ZERO, Vec2::ONE],
-            padding: [0.0; 2],
+            has_map_for_each_view: video.has_map_for_each_view.into(),
+            padding: 0.0,
         }
     }
 }

@@ -21,8 +21,18 @@ pub struct Contents<'a> {
     pub inspect: Inspect,
     pub overlay: &'a [OverlayMesh],
     pub hidden_area: [&'a [Vec2]; 2],
+    /// Four views to make whole eyes of, under all else.
+    pub insets: Option<InsetLayers>,
     /// Whether the target starts with an engine's objects in it.
     pub over_engine: bool,
+}
+
+/// Both wide views, and then both insets, as textures.
+#[derive(Clone, Copy)]
+pub struct InsetLayers {
+    pub textures: vk::DescriptorSet,
+    pub zoom: Vec2,
+    pub has_depth: bool,
 }
 
 /// Usually `occlusion::draws`.

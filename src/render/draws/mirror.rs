@@ -9,7 +9,7 @@ use super::{DrawBuilder, objects};
 use crate::gpu::{Result, extent};
 use crate::render::backend::{Draw, Shader};
 use crate::render::placement::PlacedMesh;
-use crate::render::views::Viewpoint;
+use crate::render::views::{View, Viewpoint};
 use crate::scene::{Material, Mirror};
 use crate::stereo::{EyeView, Sphere};
 
@@ -24,7 +24,7 @@ fn placement(mirror: &Mirror) -> Affine3A {
 /// The pixels that the mirror covers in any view, or `None` if its face is out of sight.
 pub fn visible_area(mirror: &Mirror, viewpoint: &Viewpoint) -> Option<vk::Rect2D> {
     let bounds = Sphere { center: mirror.position, radius: mirror.size.length() / 2.0 };
-    let eyes: Vec<_> = viewpoint.views.iter().map(|view| view.matrices).collect();
+    let eyes: Vec<_> = viewpoint.views.iter().map(View::zoomed).collect();
     let clearance =
         |eye: &EyeView| (eye.position() - mirror.position).dot(mirror.rotation * Vec3::Z);
     let in_front = eyes.iter().all(|eye| clearance(eye) > -viewpoint.margin.metres);

@@ -3,6 +3,7 @@
 mod batches;
 mod builder;
 pub mod canvas;
+pub mod casters;
 mod contents;
 mod effects;
 mod hidden_area;
@@ -14,7 +15,7 @@ mod surround;
 
 pub use batches::Batches;
 pub use builder::DrawBuilder;
-pub use contents::{CanvasDraws, Contents, DrawCanvases};
+pub use contents::{CanvasDraws, Contents, DrawCanvases, InsetLayers};
 pub use effects::Inspect;
 use objects::ObjectDraws;
 pub use overlay::OverlayMesh;
@@ -44,6 +45,9 @@ impl EyeDraws {
         desc: &RenderPassDesc,
     ) -> Result<Self> {
         let mut first = Vec::from_iter(hidden_area::draw(builder, contents.hidden_area)?);
+        if let Some(insets) = contents.insets {
+            first.push(effects::merge(builder, insets)?);
+        }
         let objects = ObjectDraws::new(builder, contents.meshes, &canvases.portals)?;
 
         let mut sky = Vec::new();

@@ -93,7 +93,7 @@ fn far_side(viewpoint: &Viewpoint, part: &PlacedMesh) -> u32 {
 /// The state that an opaque part needs, with no material features.
 #[inline(always)]
 pub fn opaque_state(viewpoint: &Viewpoint, part: &PlacedMesh, fragment: Shader) -> PipelineState {
-    let flipped = part.is_mirrored != viewpoint.mirror_plane.is_some();
+    let flipped = part.is_mirrored != viewpoint.is_mirrored;
     PipelineState {
         cull: if part.material.double_sided {
             vk::CullModeFlags::NONE
@@ -115,6 +115,7 @@ fn material_state(builder: &DrawBuilder, part: &PlacedMesh) -> PipelineState {
     let (material, lighting) = (&**part.material, &viewpoint.scene.lighting);
     // Inside a video, the shadows of its canvas and of the wall would have nothing to cast them.
     let is_shadowed = lighting.shadows && !part.enters;
+    let has_lamp_shadows = !part.enters && lighting.shadowing_lamps().next().is_some();
     let has_finish = material.metallic_roughness_texture.is_some();
     let always = [
         (feature::BASE_COLOR_TEXTURE, material.base_color_texture.is_some()),
@@ -129,7 +130,11 @@ fn material_state(builder: &DrawBuilder, part: &PlacedMesh) -> PipelineState {
         (feature::DOUBLE_SIDED, material.double_sided),
         (feature::SPECULAR, has_finish || material.metallic > 0.0 || material.roughness < MATT),
         (feature::SHADOWS, is_shadowed),
-        (feature::SOFT_SHADOWS, is_shadowed && builder.backend.quality.soft_shadows),
+        (feature::LAMP_SHADOWS, has_lamp_shadows),
+        (
+            feature::SOFT_SHADOWS,
+            (is_shadowed || has_lamp_shadows) && builder.backend.quality.soft_shadows,
+        ),
         (feature::LAMPS, !lighting.lights.is_empty()),
     ];
     let features = always
@@ -154,12 +159,9 @@ pub fn mesh_draw(
     batch: &[&PlacedMesh],
     state: PipelineState,
 ) -> Result<Draw> {
-    let draw = builder.instanced(state, batch, instances(batch))?;
+    let instances = batch.iter().map(|part| Instance::new(part.transform, part.color));
+    let draw = builder.instanced(state, batch, instances)?;
     with_mesh(builder.backend, builder.resources, draw, batch[0])
-}
-
-pub fn instances(batch: &[&PlacedMesh]) -> impl Iterator<Item = Instance> {
-    batch.iter().map(|part| Instance::new(part.transform, part.color))
 }
 
 /// Gives a draw, in any pass, `part`'s mesh, material and pose.

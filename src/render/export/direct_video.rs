@@ -11,9 +11,10 @@ use crate::render::backend::{DrawRecorder, Shader, affine_rows, constants as fea
 use crate::render::baseline::technique::Technique;
 use crate::render::composite::{CompositeInput, CompositePass, Output, OutputTarget};
 use crate::render::draws::Inspect;
+use crate::render::foveation::Foveation;
 use crate::render::frame::Pass;
 use crate::render::resources::VideoBinding;
-use crate::render::shot::Shot;
+use crate::render::shot::{Shot, Views};
 use crate::render::state::RenderState;
 use crate::scene::{Canvas, Crop, Occlusion, Scene, Source, Surface};
 
@@ -55,7 +56,7 @@ pub fn passes(
         padding: [0; 3],
     });
     let (textures, ycbcr_shader) = (video.textures, Shader::CompositeVideoFrag);
-    let input = CompositeInput { textures, size, is_encoded: true, ycbcr_shader };
+    let input = CompositeInput { textures, size, layers: 2, is_encoded: true, ycbcr_shader };
     let output = &output.keeping_colors(video.is_whole_anaglyph);
     let composite = CompositePass::new(&mut backend.pipelines, input, target, output, odd_turn)?;
     let record = move |recorder: &mut DrawRecorder| {
@@ -78,7 +79,8 @@ fn is_copied(video: &VideoBinding, eye_size: UVec2) -> bool {
 /// Whether it is the scene through its own rig, with nothing added.
 fn is_plain(shot: &Shot) -> bool {
     (shot.technique, shot.inspect) == (Technique::Multiview, Inspect::Off)
-        && (shot.views.is_none() && !shot.is_head_tracked)
+        && (matches!(shot.views, Views::OfRig) && shot.quilt().is_none() && !shot.is_head_tracked)
+        && shot.foveation == Foveation::Off
         && (shot.overlay.is_empty() && shot.hidden_area.iter().all(|area| area.is_empty()))
 }
 

@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 pub use engine_video::{EngineFrame, EngineImage, EnginePicture};
 pub use meshes::Shapes;
+pub use video::WantedViews;
 pub use video_binding::{EyeMapping, VideoBinding};
 
 use crate::gpu::{Commands, DeletionQueue};
@@ -29,6 +30,7 @@ impl Resources {
     pub fn release_unused(&mut self, deletion_queue: &mut DeletionQueue) {
         self.meshes.release_unused(deletion_queue);
         self.textures.release_unused(deletion_queue);
+        self.videos.release_unused(deletion_queue);
     }
 
     /// Records the copy of all that is new since the last frame.

@@ -106,10 +106,14 @@ impl StreamingTexture {
 
     /// Where to write one layer of one plane, tightly packed, for the next frame to upload.
     pub fn write(&mut self, plane: usize, layer: usize) -> &mut [u8] {
+        let len = self.places[plane][0].len() / self.planes[plane].image.layers as usize;
+        &mut self.write_all(plane)[layer * len..][..len]
+    }
+
+    /// The same for all of a plane's layers, one after another.
+    pub fn write_all(&mut self, plane: usize) -> &mut [u8] {
         self.pending = Pending::TopLevel;
-        let layers = &mut self.ring[self.next].bytes()[self.places[plane][0].clone()];
-        let len = layers.len() / self.planes[plane].image.layers as usize;
-        &mut layers[layer * len..][..len]
+        &mut self.ring[self.next].bytes()[self.places[plane][0].clone()]
     }
 
     /// Has the next frame copy each layer of each plane from an image that is a copy source.

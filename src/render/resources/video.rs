@@ -9,11 +9,17 @@ use ash::vk::{
     SamplerAddressMode as Address,
 };
 
+use glam::UVec2;
+use rayon::prelude::*;
+
 use super::streaming_texture::{PlaneDesc, StreamingTexture};
 use super::video_binding::EyeMapping;
 use super::{EngineFrame, VideoBinding, planes};
+use crate::depth::seen_from;
 use crate::frame::{DepthFrame, DepthTexel, Picture, Plane, Planes, StereoFrame};
-use crate::gpu::{Commands, Descriptor, DescriptorSet, Filter, ImageDesc, Result, Usage};
+use crate::gpu::{
+    Commands, DeletionQueue, Descriptor, DescriptorSet, Filter, ImageDesc, Result, Usage,
+};
 use crate::render::backend::{Backend, constants as feature};
 use crate::stereo::{Eye, Glasses};
 
@@ -23,10 +29,31 @@ struct Video {
     /// For an anaglyph, its glasses and how to read it with all its colours.
     anaglyph: Option<(Glasses, [EyeMapping; 2])>,
     depth: Option<StreamingTexture>,
-    /// Whether the depth maps shift the picture to make the eyes.
-    is_synthesised: bool,
+    /// What `depth` holds.
+    maps: Option<DepthFrame>,
+    /// By the index of the canvas, for a frame of other views than two eyes.
+    view_maps: HashMap<usize, ViewMaps>,
     /// The textures without and with mipmaps. `None` until shown, and when one is replaced.
     sets: Option<[DescriptorSet; 2]>,
+}
+
+/// The views that a canvas is seen from.
+#[derive(PartialEq)]
+pub struct WantedViews {
+    /// Each one's nearer eye, and how many interaxial distances it stands to the right of the middle.
+    pub views: Vec<(Eye, f32)>,
+    pub offset: f32,
+    /// Of each, in pixels. A map need be no finer.
+    pub size: UVec2,
+}
+
+/// A depth map for each view, whose shifts make that view of its nearer eye's picture.
+struct ViewMaps {
+    sets: [DescriptorSet; 2],
+    texture: StreamingTexture,
+    /// `None` once the video has new depth.
+    holds: Option<WantedViews>,
+    is_used: bool,
 }
 
 /// Every source's video, by name.
@@ -80,23 +107,19 @@ impl Videos {
         maps: Option<&DepthFrame>,
     ) -> Result<()> {
         let video = self.get_or_black(backend, source)?;
-        video.is_synthesised = maps.is_some_and(DepthFrame::synthesises);
+        video.maps = maps.cloned();
+        video.view_maps.values_mut().for_each(|view_maps| view_maps.holds = None);
         let Some(maps) = maps else {
             if let Some(depth) = video.depth.take() {
                 backend.deletion_queue.push((video.sets.take(), depth));
             }
             return Ok(());
         };
-        let usage = ImageUsage::SAMPLED | ImageUsage::TRANSFER_DST;
-        let image =
-            ImageDesc { layers: 2, ..ImageDesc::new(maps.size(), Format::R32G32_SFLOAT, usage) };
-        let planes = vec![PlaneDesc { image, texel_bytes: size_of::<DepthTexel>() }];
+        let planes = depth_planes(maps.size(), 2);
         let depth = match &mut video.depth {
             Some(depth) if depth.holds(&planes) => depth,
             old => {
-                let stages = Stage::VERTEX_SHADER | Stage::FRAGMENT_SHADER;
-                let (name, sampled) = ("the video's depth", Usage { stages, ..Usage::SAMPLED });
-                let new = StreamingTexture::new(&backend.device, name, planes, sampled, false)?;
+                let new = depth_texture(backend, planes)?;
                 backend.deletion_queue.push((video.sets.take(), old.take()));
                 old.insert(new)
             }
@@ -123,13 +146,14 @@ impl Videos {
         let whole = video.anaglyph.filter(|(glasses, _)| unmixed == Some(*glasses));
         let sets = match video.sets.take() {
             Some(sets) => sets,
-            None => [
-                video.descriptor_set(backend, source, Filter::Linear)?,
-                video.descriptor_set(backend, source, backend.quality.mip_filter)?,
-            ],
+            None => video.descriptor_sets(backend, source, video.depth.as_ref())?,
         };
         let sets = video.sets.insert(sets);
-        let synthesised = if video.is_synthesised { feature::SYNTHESISED } else { 0 };
+        let synthesised = if video.maps.as_ref().is_some_and(DepthFrame::synthesises) {
+            feature::SYNTHESISED
+        } else {
+            0
+        };
         Ok(VideoBinding {
             textures: sets[0].raw,
             mipmapped_textures: sets[1].raw,
@@ -147,9 +171,56 @@ impl Videos {
         }
     }
 
+    /// Gives `binding` a depth map for each of the views, if the source has depth.
+    pub fn synthesise(
+        &mut self,
+        backend: &mut Backend,
+        (source, canvas): (&str, usize),
+        wanted: WantedViews,
+        binding: &mut VideoBinding,
+    ) -> Result<()> {
+        let video = self.get_or_black(backend, source)?;
+        let Some(maps) = video.maps.clone() else { return Ok(()) };
+        let size = maps.size().min(wanted.size);
+        let planes = depth_planes(size, wanted.views.len() as u32);
+        if !video.view_maps.get(&canvas).is_some_and(|found| found.texture.holds(&planes)) {
+            let texture = depth_texture(backend, planes)?;
+            let sets = video.descriptor_sets(backend, source, Some(&texture))?;
+            let new = ViewMaps { sets, texture, holds: None, is_used: true };
+            backend.deletion_queue.push(video.view_maps.insert(canvas, new));
+        }
+        let view_maps =
+            video.view_maps.get_mut(&canvas).expect("it was there, or has just been added");
+        if view_maps.holds.as_ref() != Some(&wanted) {
+            let layers = view_maps.texture.write_all(0);
+            let layers = layers
+                .par_chunks_mut(size.as_usizevec2().element_product() * size_of::<DepthTexel>());
+            layers.zip(&wanted.views).for_each(|(layer, &(eye, side))| {
+                let texels = seen_from(&maps, eye, side, wanted.offset, size);
+                layer.copy_from_slice(bytemuck::cast_slice(&texels));
+            });
+        }
+        (view_maps.holds, view_maps.is_used) = (Some(wanted), true);
+        [binding.textures, binding.mipmapped_textures] =
+            view_maps.sets.each_ref().map(|set| set.raw);
+        binding.features |= feature::SYNTHESISED;
+        binding.has_map_for_each_view = true;
+        Ok(())
+    }
+
+    /// Gives up the views' maps that the last frame did not use.
+    pub fn release_unused(&mut self, deletion_queue: &mut DeletionQueue) {
+        for video in self.by_source.values_mut() {
+            let unused = video.view_maps.extract_if(|_, maps| !std::mem::take(&mut maps.is_used));
+            unused.for_each(|entry| deletion_queue.push(entry));
+        }
+    }
+
     pub fn record_uploads(&mut self, commands: &Commands) {
-        for Video { planes, depth, .. } in self.by_source.values_mut() {
-            std::iter::once(planes).chain(depth).for_each(|texture| texture.record(commands));
+        for Video { planes, depth, view_maps, .. } in self.by_source.values_mut() {
+            let view_maps = view_maps.values_mut().map(|maps| &mut maps.texture);
+            let textures = std::iter::once(planes).chain(depth).chain(view_maps);
+            textures.for_each(|texture| texture.record(commands));
         }
     }
 
@@ -165,12 +236,19 @@ impl Videos {
             let (device, name) = (&backend.device, "the video");
             let planes = StreamingTexture::new(device, name, planes, Usage::SAMPLED, cpu_mipmaps)?;
             let mut old = self.by_source.remove(source);
-            let (depth, is_synthesised) =
-                old.as_mut().map_or((None, false), |old| (old.depth.take(), old.is_synthesised));
+            let (depth, maps) =
+                old.as_mut().map_or((None, None), |old| (old.depth.take(), old.maps.take()));
             backend.deletion_queue.push(old);
             let binding = VideoBinding::default();
-            let video =
-                Video { planes, binding, anaglyph: None, depth, is_synthesised, sets: None };
+            let video = Video {
+                planes,
+                binding,
+                anaglyph: None,
+                depth,
+                maps,
+                view_maps: HashMap::new(),
+                sets: None,
+            };
             self.by_source.insert(source.into(), video);
         }
         Ok(self.by_source.get_mut(source).expect("it was there, or has just been added"))
@@ -190,26 +268,40 @@ impl Videos {
 impl Video {
     fn rebind(&mut self, backend: &mut Backend, binding: VideoBinding) {
         if std::mem::replace(&mut self.binding, binding).wraps() != binding.wraps() {
-            backend.deletion_queue.push(self.sets.take());
+            backend.deletion_queue.push((self.sets.take(), std::mem::take(&mut self.view_maps)));
         }
     }
 
-    fn descriptor_set(
+    /// Without and with mipmaps.
+    fn descriptor_sets(
         &self,
         backend: &mut Backend,
         name: &str,
-        filter: Filter,
-    ) -> Result<DescriptorSet> {
+        depth: Option<&StreamingTexture>,
+    ) -> Result<[DescriptorSet; 2]> {
         // So that filtering reaches across the seam of a 360 degree picture.
         let across = if self.binding.wraps() { Address::REPEAT } else { Address::CLAMP_TO_EDGE };
-        let sampler = backend.samplers.get(filter, [across, Address::CLAMP_TO_EDGE])?;
-        let views = &self.planes.views;
-        // Every binding must hold something, even one that the pipeline's features leave unread.
-        let [luma, chroma] =
-            [0, views.len() - 1].map(|plane| Descriptor::Texture(*views[plane], sampler));
+        let (views, mip_filter) = (&self.planes.views, backend.quality.mip_filter);
         let nearest = backend.samplers.clamped(Filter::Nearest)?;
-        let depth =
-            self.depth.as_ref().map_or(luma, |depth| Descriptor::Texture(*depth.views[0], nearest));
-        backend.pipelines.layouts.textures.set(name, &[luma, chroma, depth, depth])
+        let mut set = |filter| {
+            let sampler = backend.samplers.get(filter, [across, Address::CLAMP_TO_EDGE])?;
+            // Every binding must hold something, even one that the pipeline's features leave unread.
+            let [luma, chroma] =
+                [0, views.len() - 1].map(|plane| Descriptor::Texture(*views[plane], sampler));
+            let depth = depth.map_or(luma, |depth| Descriptor::Texture(*depth.views[0], nearest));
+            backend.pipelines.layouts.textures.set(name, &[luma, chroma, depth, depth])
+        };
+        Ok([set(Filter::Linear)?, set(mip_filter)?])
     }
+}
+
+fn depth_planes(size: UVec2, layers: u32) -> Vec<PlaneDesc> {
+    let usage = ImageUsage::SAMPLED | ImageUsage::TRANSFER_DST;
+    let image = ImageDesc { layers, ..ImageDesc::new(size, Format::R32G32_SFLOAT, usage) };
+    vec![PlaneDesc { image, texel_bytes: size_of::<DepthTexel>() }]
+}
+
+fn depth_texture(backend: &Backend, planes: Vec<PlaneDesc>) -> Result<StreamingTexture> {
+    let sampled = Usage { stages: Stage::VERTEX_SHADER | Stage::FRAGMENT_SHADER, ..Usage::SAMPLED };
+    StreamingTexture::new(&backend.device, "the video's depth", planes, sampled, false)
 }

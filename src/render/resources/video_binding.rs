@@ -28,6 +28,8 @@ pub struct VideoBinding {
     pub eyes: [EyeMapping; 2],
     pub spherical: Option<SphericalMapping>,
     pub has_depth: bool,
+    /// Whether the depth has a layer for each view, and not for each eye.
+    pub has_map_for_each_view: bool,
     /// Whether both eyes see all the colours of an anaglyph.
     pub is_whole_anaglyph: bool,
     /// A scale and a bias, where the depth is a depth buffer and not a map of parallax.

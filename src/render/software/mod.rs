@@ -2,6 +2,7 @@
 
 pub mod clip_workaround;
 pub mod cpu_mipmaps;
+pub mod fitted_shadow;
 pub mod late_resolve;
 pub mod light_outlines;
 pub mod probe;

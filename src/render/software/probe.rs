@@ -94,7 +94,7 @@ fn draw_and_read(
     let mut image = eye_image(UVec2::splat(8), 2);
     image.usage |= vk::ImageUsageFlags::TRANSFER_SRC;
     let target = targets.take(backend, "probe", image, false)?;
-    let desc = target.render_pass(backend);
+    let desc = target.render_pass(&backend.device, Some(backend.quality.samples));
     let both = targets.framebuffer(backend, &target, desc, Routing::ViewMask, &(0..2))?;
     let second = targets.framebuffer(backend, &target, desc, Routing::PassPerView, &(1..2))?;
     let framebuffer = if multiview { both } else { second };

@@ -14,11 +14,11 @@ named_enum! {
         /// [`Self::Light`] on a software driver without MSAA, and else [`Self::Full`].
         #[default]
         Auto = "auto",
-        /// What a GPU gets: 4x MSAA unless told otherwise, an sRGB target, a 4096-texel shadow map
+        /// What a GPU gets: 4x MSAA unless told otherwise, an sRGB target, shadow cascades
         /// with soft edges, and blitted mipmaps that are blended between levels.
         Full = "full",
-        /// No MSAA unless told otherwise, a UNORM target where nothing blends, a 1024-texel shadow
-        /// map, and mipmaps that are made on the CPU, used later and not blended.
+        /// No MSAA unless told otherwise, a UNORM target where nothing blends, one small map
+        /// for the sun, and mipmaps that are made on the CPU, used later and not blended.
         Light = "light",
     }
 }
@@ -29,7 +29,8 @@ pub struct QualityProfile {
     /// Never [`Quality::Auto`].
     pub level: Quality,
     pub samples: u32,
-    pub shadow_map_side: u32,
+    pub sun_map_side: u32,
+    pub lamp_map_side: u32,
     pub soft_shadows: bool,
     pub mip_filter: Filter,
     /// How many texels of a video may fall on a pixel before it is given mipmaps.
@@ -41,7 +42,8 @@ impl QualityProfile {
     pub const FULL: Self = Self {
         level: Quality::Full,
         samples: 4,
-        shadow_map_side: 4096,
+        sun_map_side: 2048,
+        lamp_map_side: 1024,
         soft_shadows: true,
         mip_filter: Filter::Anisotropic,
         // Where the samplers' bias of half a level starts to reach the second level.
@@ -51,7 +53,8 @@ impl QualityProfile {
     const LIGHT: Self = Self {
         level: Quality::Light,
         samples: 1,
-        shadow_map_side: 1024,
+        sun_map_side: 1024,
+        lamp_map_side: 256,
         soft_shadows: false,
         mip_filter: Filter::NearestLevel,
         // Up to 2, a bilinear filter skips no texel.

@@ -69,7 +69,10 @@ fn light(table: &Table) -> Result<Lighting, Error> {
 fn lamp(table: &Table) -> Result<PointLight, Error> {
     let position = table.get("position", vector)?.unwrap_or_default();
     let color = table.get("color", color)?.unwrap_or(Vec3::ONE);
-    Ok(PointLight::new(position, color * table.get("strength", number(AMOUNT))?.unwrap_or(1.0)))
+    let strength = table.get("strength", number(AMOUNT))?.unwrap_or(1.0);
+    let mut lamp = PointLight::new(position, color * strength);
+    table.set("shadows", &mut lamp.shadows, flag)?;
+    Ok(lamp)
 }
 
 fn mist(table: &Table) -> Result<Mist, Error> {

@@ -1,0 +1,7 @@
+#version 450
+
+#include "lib/merge.glsl"
+
+void main() {
+    color = merged();
+}
