@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use ash::vk::{self, AccessFlags as Access, Format, Handle, PipelineStageFlags as Stage};
 use bytemuck::{Pod, Zeroable};
-use glam::{IVec2, UVec2, Vec4};
+use glam::{IVec2, UVec2, Vec2, Vec4};
 
 use super::backend::{
     DrawRecorder, PassInfo, PipelineState, Pipelines, Shader, constants as feature, std140_mat3,
@@ -50,6 +50,14 @@ impl Output {
         match self.mode {
             Mode::Quilt => (size / self.quilt.tiles()).max(UVec2::ONE),
             mode => mode.eye_size(size),
+        }
+    }
+
+    /// The screen position within an eye, or a view, that a screen position on the picture shows.
+    pub fn position_in_eye(&self, on_output: Vec2) -> Vec2 {
+        match self.mode {
+            Mode::Quilt => (on_output * self.quilt.tiles().as_vec2()).fract(),
+            mode => mode.position_in_eye(on_output),
         }
     }
 

@@ -136,3 +136,31 @@ fn an_engines_cube_enters_the_video_in_both_eyes_and_a_spectator_gets_an_anaglyp
         assert!(near([to_srgb(0.437 - 0.007), 0, 255], 3)(spectator.at(160, 115)));
     });
 }
+
+/// Looks directions up as the Vulkan specification's table of cube map faces has it.
+#[test]
+fn one_pass_draws_a_cube_map_with_each_direction_in_its_place() {
+    check("8_cube_map", None, |cross| {
+        let texel = |direction: Vec3| {
+            let Vec3 { x, y, z } = direction / direction.abs().max_element();
+            let (tile, on_face) = match (x, y, z) {
+                (1.0, ..) => (vec2(2.0, 1.0), vec2(-z, -y)),
+                (-1.0, ..) => (vec2(0.0, 1.0), vec2(z, -y)),
+                (_, 1.0, _) => (vec2(1.0, 0.0), vec2(x, z)),
+                (_, -1.0, _) => (vec2(1.0, 2.0), vec2(x, -z)),
+                (.., 1.0) => (vec2(1.0, 1.0), vec2(x, -y)),
+                _ => (vec2(3.0, 1.0), vec2(-x, -y)),
+            };
+            cross.under((tile + on_face / 2.0 + 0.5) / vec2(4.0, 3.0))
+        };
+        for cell in (0..27).filter(|&cell| cell != 13) {
+            let centre = Vec3::from([cell % 3, cell / 3 % 3, cell / 9].map(|it| it as f32 - 1.0));
+            let color = (centre * 0.45 + 0.5).to_array().map(to_srgb);
+            // A little way into each of the faces that it lies across.
+            for axis in Vec3::AXES {
+                assert!(near(color, 1)(texel(centre * (1.0 + 0.08 * axis))), "{centre}, {axis}");
+            }
+        }
+        assert_eq!(texel(vec3(0.5, 0.5, 1.0)), [0; 3]);
+    });
+}

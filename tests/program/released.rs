@@ -1,4 +1,4 @@
-//! What the first release wrote is still read, and its scenes still look as they did.
+//! What earlier releases wrote is still read, and their scenes still look as they did.
 
 use super::support::*;
 use super::*;
@@ -8,7 +8,7 @@ const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released");
 #[test]
 fn its_scene_files_give_the_pictures_that_they_gave() {
     let folder = tempfile::tempdir().unwrap();
-    for name in ["room", "lake", "triptych"] {
+    for name in ["room", "lake", "triptych", "study", "valley"] {
         let arguments = format!(
             "render --scene {name}.toml --mode sbs --size 240x135 --msaa 1 --device {LAVAPIPE} -o"
         );

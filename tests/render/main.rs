@@ -6,6 +6,7 @@ mod color;
 mod composite;
 mod effects;
 mod embedding;
+mod foveation;
 #[path = "../support/gltf.rs"]
 mod gltf_writer;
 mod head_tracking;
@@ -13,6 +14,7 @@ mod hot_reload;
 mod lifetime;
 mod lighting;
 mod many_draws;
+mod many_views;
 mod materials;
 mod msvr;
 mod multiview;

@@ -6,8 +6,8 @@ use wheatstone::render::{
     Workaround,
 };
 use wheatstone::scene::{
-    Alpha, Backdrop, Material, Mesh, Mirror, Mist, Model, Object, Scene, SceneSource, Source,
-    Surface,
+    Alpha, Backdrop, Material, Mesh, Mirror, Mist, Model, Object, PointLight, Scene, SceneSource,
+    Source, Surface,
 };
 use wheatstone::stereo::Mode;
 
@@ -15,7 +15,7 @@ use super::support::*;
 use super::*;
 
 /// Every kind of draw, each crossing an edge of the view or the near plane.
-fn clipped_scene() -> Scene {
+pub fn clipped_scene() -> Scene {
     let mut scene = empty_scene();
     scene.backdrop = Backdrop::default();
     scene.mist = Some(Mist::default());
@@ -38,7 +38,7 @@ fn clipped_scene() -> Scene {
     scene
 }
 
-fn clipped_overlay() -> [OverlayMesh; 1] {
+pub fn clipped_overlay() -> [OverlayMesh; 1] {
     let corner = |x, y| OverlayVertex::new(vec2(x, y), Vec2::ZERO, [200, 0, 200, 255]);
     let mut overlay =
         OverlayMesh::new(vec![corner(0.8, 0.8), corner(1.3, 0.9), corner(0.9, 1.3)], vec![0, 1, 2]);
@@ -181,7 +181,7 @@ fn the_hidden_area_of_each_eye_is_left_clear() {
 }
 
 #[test]
-fn multiview_records_each_draw_once_and_the_shadow_map_is_shared() {
+fn multiview_records_each_draw_once_for_each_light_and_once_for_the_eyes() {
     on_both_drivers(|renderer| {
         let mut scene = empty_scene();
         let cube = |x| {
@@ -191,10 +191,14 @@ fn multiview_records_each_draw_once_and_the_shadow_map_is_shared() {
             )
         };
         scene.objects = [-0.5, 0.0, 0.5].map(cube).into();
-        for (technique, eye_passes) in [(Technique::Multiview, 1), (Technique::TwoPass, 2)] {
+        scene.lighting.lights = vec![PointLight::new(vec3(0.0, 2.0, -3.0), Vec3::ONE)];
+        scene.lighting.lights[0].shadows = true;
+        // Each cube is in both eyes, all four cascades and one of the lamp's faces.
+        for (technique, draws_a_cube) in
+            [(Technique::Multiview, 3), (Technique::TwoPass, 2 + 4 + 1)]
+        {
             eyes(renderer, &Shot::new(&scene).technique(technique), SIZE);
-            let (shadow_map, composite) = (3, 1);
-            assert_eq!(renderer.stats().unwrap().draws, shadow_map + 3 * eye_passes + composite);
+            assert_eq!(renderer.stats().unwrap().draws, 3 * draws_a_cube + 1, "and the composite");
         }
     });
 }

@@ -73,7 +73,8 @@ impl DrawViews for Msvr {
             return self.two_pass.passes(state, job);
         }
         let Viewpoint { scene, size, aspect, has_own_rig, .. } = *job.viewpoint;
-        if !has_own_rig || scene.rig.toe_in || job.viewpoint.count() != 2 {
+        if !has_own_rig || scene.rig.toe_in || !job.viewpoint.is_pair || job.viewpoint.count() != 2
+        {
             let rule = "MSVR needs the scene's own two eyes, without toe-in or foveation";
             return Err(Error::Unsupported(rule.into()));
         }

@@ -9,4 +9,5 @@ mod engine;
 mod frames;
 mod host;
 mod own_pass;
+mod same_picture;
 mod video;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use wheatstone::glam::UVec2;
-use wheatstone::render::{Settings, Technique};
+use wheatstone::render::{Foveation, Settings, Technique};
 
 use super::workload::Kind;
 use crate::options::{GpuArgs, values};
@@ -42,6 +42,9 @@ pub struct BenchArgs {
     /// Which techniques to compare; may be repeated
     #[arg(long, value_delimiter = ',', default_value = "multiview,two-pass,instanced,msvr", value_parser = values::named::<Technique>(Technique::NAMES))]
     pub technique: Vec<Technique>,
+    /// Draw with foveation, and also time multiview without it
+    #[arg(long, default_value_t, value_parser = values::named::<Foveation>(Foveation::NAMES))]
+    pub foveation: Foveation,
     /// The size and MSAA of a kind of display; --size and --msaa override it
     #[arg(long, value_name = "NAME")]
     pub preset: Option<Preset>,

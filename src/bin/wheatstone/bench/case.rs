@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use wheatstone::gpu::Gpu;
-use wheatstone::render::{Renderer, Settings, Shot, Technique};
+use wheatstone::render::{Foveation, Renderer, Settings, Shot, Technique};
 use wheatstone::stereo::Mode;
 
 use super::samples::Sample;
@@ -17,6 +17,7 @@ const FIRST_FRAMES: u32 = 3;
 pub struct Case {
     renderer: Renderer,
     technique: Technique,
+    foveation: Foveation,
     pub memory_bytes: u64,
 }
 
@@ -24,11 +25,12 @@ impl Case {
     pub fn new(
         gpu: &Gpu,
         settings: &Settings,
-        technique: Technique,
+        (technique, foveation): (Technique, Foveation),
         workload: &mut Workload,
     ) -> Result<Self> {
         let before = gpu.memory_in_use();
-        let mut case = Self { renderer: Renderer::new(gpu, settings)?, technique, memory_bytes: 0 };
+        let mut case =
+            Self { renderer: Renderer::new(gpu, settings)?, technique, foveation, memory_bytes: 0 };
         for frame in 0..FIRST_FRAMES {
             case.latency(workload, frame)?;
         }
@@ -40,7 +42,8 @@ impl Case {
     pub fn picture(&mut self, workload: &mut Workload, frame: u32) -> Result<Vec<u8>> {
         workload.upload(&mut self.renderer, frame)?;
         let time = workload.go_to(frame);
-        let shot = Shot::new(&workload.scene).at(time).technique(self.technique);
+        let shot =
+            Shot::new(&workload.scene).at(time).technique(self.technique).foveation(self.foveation);
         Ok(self.renderer.render(&shot, workload.size, &Mode::Tb.into())?.rgba)
     }
 
@@ -77,7 +80,8 @@ impl Case {
         let (time, started) = (workload.go_to(frame), Instant::now());
         workload.upload(&mut self.renderer, frame)?;
         let upload = started.elapsed();
-        let shot = Shot::new(&workload.scene).at(time).technique(self.technique);
+        let shot =
+            Shot::new(&workload.scene).at(time).technique(self.technique).foveation(self.foveation);
         self.renderer.draw(&shot, workload.size, &workload.output)?;
         Ok(upload)
     }

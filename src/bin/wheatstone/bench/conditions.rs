@@ -3,7 +3,7 @@
 use anyhow::Result;
 use wheatstone::glam::UVec2;
 use wheatstone::gpu::Gpu;
-use wheatstone::render::{MultiviewSupport, Renderer};
+use wheatstone::render::{Foveation, MultiviewSupport, Renderer};
 
 use super::args::{BenchArgs, Preset};
 use super::report::{Report, Settings, VERSION};
@@ -37,6 +37,7 @@ pub fn empty_report(args: &BenchArgs, gpu: &Gpu, earlier: Option<&Report>) -> Re
             optimised: !cfg!(debug_assertions),
             scene: args.scene.as_ref().map(|path| path.display().to_string()),
             frame_rate: args.preset.and_then(Preset::frame_rate),
+            foveated: args.foveation != Foveation::Off,
         },
         ..Report::default()
     })

@@ -7,7 +7,7 @@ use anyhow::Result;
 use indicatif::ProgressBar;
 use wheatstone::glam::UVec2;
 use wheatstone::gpu::Gpu;
-use wheatstone::render::{MultiviewSupport, Renderer, Technique, Workaround};
+use wheatstone::render::{Foveation, MultiviewSupport, Renderer, Technique, Workaround};
 
 use super::args::BenchArgs;
 use super::case::Case;
@@ -120,8 +120,12 @@ impl Group {
         let mut scratch = Renderer::new(gpu, &args.renderer_settings())?;
         for (variant, techniques) in variants(args, kind, scratch.multiview_support()) {
             let (mut size, mut scale, mut settings) = (size, scale, args.renderer_settings());
+            // The minimal renderer has none to be compared with.
+            let mut foveation =
+                if kind == Kind::Overhead { Foveation::Off } else { args.foveation };
             match variant {
                 Variant::AsAsked | Variant::Minimal => {}
+                Variant::Unfoveated => foveation = Foveation::Off,
                 Variant::TenthOfTheObjects => scale /= 10.0,
                 Variant::TenthOfThePixels => {
                     size = (size.as_vec2() / 10f32.sqrt()).round().as_uvec2().max(UVec2::ONE)
@@ -131,7 +135,9 @@ impl Group {
                 }
             }
             // It shares the frames of the case that it is held against, or they would be less cached.
-            if ![Variant::WorkaroundForced, Variant::Minimal].contains(&variant) {
+            if ![Variant::WorkaroundForced, Variant::Unfoveated, Variant::Minimal]
+                .contains(&variant)
+            {
                 let own_scene = args.scene.as_deref();
                 self.workloads.push(Workload::new(kind, size, scale, own_scene, &mut scratch)?);
             }
@@ -141,11 +147,14 @@ impl Group {
                 let made = match variant {
                     Variant::Minimal => Minimal::new(gpu, scratch.msaa(), workload)
                         .map(|minimal| (0, Contender::Minimal(minimal.into()))),
-                    _ => Case::new(gpu, &settings, technique, workload)
+                    _ => Case::new(gpu, &settings, (technique, foveation), workload)
                         .map(|case| (case.memory_bytes, Contender::Renderer(case.into()))),
                 };
                 let (memory_bytes, mut case) = match made {
-                    Err(error) if technique.is_msvr() && workload.scene.rig.toe_in => {
+                    Err(error)
+                        if technique.is_msvr()
+                            && (workload.scene.rig.toe_in || foveation != Foveation::Off) =>
+                    {
                         log::warn!("{error}");
                         continue;
                     }
@@ -226,6 +235,9 @@ fn variants(
             .into();
     }
     let mut variants = vec![(Variant::AsAsked, asked(Technique::ALL))];
+    if args.foveation != Foveation::Off {
+        variants.push((Variant::Unfoveated, asked(&[Technique::Multiview])));
+    }
     if kind == Kind::Room && support == MultiviewSupport::NeedsWorkaround {
         variants.push((Variant::WorkaroundForced, asked(&[Technique::TwoPass])));
     }

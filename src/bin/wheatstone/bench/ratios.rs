@@ -47,6 +47,7 @@ pub fn of_group(group: &[Measured]) -> Vec<Ratio> {
             Variant::TenthOfThePixels => {
                 add(format!("{workload}: ten times the pixels"), asked, this)
             }
+            Variant::Unfoveated => add(format!("{workload}: foveated / not"), asked, this),
             Variant::Minimal => {
                 add(format!("{workload}: multiview / minimal raw ash"), asked, this)
             }
@@ -68,8 +69,8 @@ pub fn of_group(group: &[Measured]) -> Vec<Ratio> {
 fn ratio(name: &str, measure: Measure, over: &Measured, under: &Measured) -> Option<Ratio> {
     let rounds = times(over, measure).into_iter().zip(times(under, measure));
     let value = estimate(rounds.filter_map(|(over, under)| over.zip(under)))?;
-    let is_resized =
-        [Variant::TenthOfTheObjects, Variant::TenthOfThePixels].contains(&under.variant);
+    let is_resized = [Variant::TenthOfTheObjects, Variant::TenthOfThePixels, Variant::Unfoveated]
+        .contains(&under.variant);
     let is_fair = over.kind != under.kind || is_resized || over.drew_the_same_as(under);
     Some(Ratio { name: measure.name_of(name), value: is_fair.then_some(value) })
 }

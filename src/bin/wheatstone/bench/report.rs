@@ -42,6 +42,8 @@ pub struct Settings {
     pub scene: Option<String>,
     /// The frames a second that the preset's display needs.
     pub frame_rate: Option<u32>,
+    #[serde(default)]
+    pub foveated: bool,
 }
 
 /// How heavy a workload was made.
@@ -187,6 +189,7 @@ impl Report {
         };
         let mut settings =
             format!("{width}x{height} an eye, scale {}, MSAA {msaa}", scales.join(", "));
+        settings.extend(self.settings.foveated.then_some(", foveated"));
         settings.extend(validation.then_some(", with validation"));
         settings.extend((!optimised).then_some(", a debug build"));
         settings.extend(scene.iter().map(|scene| format!(", scene {scene}")));

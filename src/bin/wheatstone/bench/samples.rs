@@ -64,6 +64,7 @@ pub enum Variant {
     TenthOfThePixels,
     /// Two passes draw the same with the workaround as without, so that isolates its cost.
     WorkaroundForced,
+    Unfoveated,
     /// Drawn without the renderer.
     Minimal,
 }

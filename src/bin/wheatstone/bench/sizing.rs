@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 use wheatstone::gpu::Gpu;
-use wheatstone::render::{Renderer, Technique};
+use wheatstone::render::{Foveation, Renderer, Technique};
 
 use super::args::BenchArgs;
 use super::case::Case;
@@ -103,7 +103,12 @@ fn search(
 
 /// Under multiview, as the others ask more of the CPU and no less of the GPU.
 fn cost(args: &BenchArgs, gpu: &Gpu, workload: &mut Workload) -> Result<Cost> {
-    let mut case = Case::new(gpu, &args.renderer_settings(), Technique::Multiview, workload)?;
+    let mut case = Case::new(
+        gpu,
+        &args.renderer_settings(),
+        (Technique::Multiview, Foveation::Off),
+        workload,
+    )?;
     // An idle GPU runs slowly, which would make every workload seem heavy enough.
     let (started, seconds) = (std::time::Instant::now(), args.duration / 50.0);
     while started.elapsed().as_secs_f64() < seconds.min(0.25) {

@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use wheatstone::glam::UVec2;
 use wheatstone::media::StillFormat;
 use wheatstone::render::Output;
 use wheatstone::stereo::Mode;
@@ -79,7 +80,21 @@ impl RenderArgs {
         output
     }
 
+    /// A quilt has no tag: its layout goes by its name.
+    pub(super) fn advise_on_name(&self, view_size: UVec2) {
+        let Output { mode, quilt, .. } = self.packing();
+        let suffix = quilt.name_suffix(view_size);
+        let layout = suffix.split_inclusive('a').next().unwrap_or_default();
+        if mode == Mode::Quilt && !self.is_pipe() && !self.output.to_string_lossy().contains(layout)
+        {
+            log::warn!(
+                "for Looking Glass's software to read this quilt, end its name with {suffix}"
+            );
+        }
+    }
+
     pub(super) fn check_usage(&self) -> Result<()> {
+        self.picture.check_usage()?;
         if self.is_pipe() && io::stdout().is_terminal() {
             bail!(WrongUsage("-o - writes raw video, so it needs a pipe, not a terminal".into()));
         }

@@ -50,6 +50,7 @@ enum Outcome {
 
 fn render(args: &RenderArgs, interrupt: &Cancel) -> Result<Outcome> {
     let mut world = World::open(&args.scene)?;
+    world.prepare_for(args.packing().mode, &args.scene);
     let inputs = world.inputs(&args.input);
     let read = inputs.iter().flat_map(|(_, input)| input.paths());
     let read = read.chain(args.subtitles.file());
@@ -66,7 +67,8 @@ fn render(args: &RenderArgs, interrupt: &Cancel) -> Result<Outcome> {
         world.follow_projection(&args.scene, true)?;
     }
     let natural_size = world.natural_size(|name| Some(timeline.info_of(name)?.display_size()));
-    let size = args.picture.size.or(natural_size).unwrap_or(OutputArgs::DEFAULT_SIZE);
+    let size = args.picture.eye_size_or(natural_size.unwrap_or(OutputArgs::DEFAULT_SIZE));
+    args.advise_on_name(size);
     let gpu = Gpu::new(&args.gpu.options())?;
     // A picture that fills the view has no edges to smooth, and a large photo no memory to spare.
     let is_plain = (natural_size.is_some() || world.is_surrounded())
@@ -135,6 +137,7 @@ fn draw_all(
             let shot = Shot::new(&world.scene)
                 .at(moment.time)
                 .technique(args.picture.technique)
+                .foveation(args.picture.foveation)
                 .inspect(args.picture.inspect);
             sink.submit(renderer, &shot.overlay(&overlay), size)?;
             in_flight.push_back(moment);

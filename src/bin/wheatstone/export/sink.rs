@@ -58,7 +58,7 @@ impl Sink {
         projection: Option<SphericalMapping>,
     ) -> Result<Self> {
         let (path, output) = (&args.output, args.packing());
-        let mut encoding = Encoding::new(output.mode.output_size(eye_size), timeline.frame_rate)
+        let mut encoding = Encoding::new(output.size(eye_size), timeline.frame_rate)
             .with_mode(output.mode)
             .with_swapped_eyes(output.swap_eyes)
             .with_glasses(output.glasses);

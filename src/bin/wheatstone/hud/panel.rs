@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use egui::{Align2, CollapsingHeader, ComboBox, Context, DragValue, Slider, SliderClamping, Ui};
 use wheatstone::media::Player;
-use wheatstone::render::{Inspect, Technique};
+use wheatstone::render::{Foveation, Inspect, Technique};
 use wheatstone::scene::{Occlusion, Scene, Surface};
 use wheatstone::stereo::{Anaglyph, Glasses, Mode};
 
@@ -53,6 +53,7 @@ fn contents(ui: &mut Ui, subject: &mut Subject) {
     section(ui, "Output", true, |ui| output(ui, view));
     section(ui, "Frame times", true, |ui| {
         choice(ui, "technique", &mut view.technique, Technique::ALL);
+        choice(ui, "foveation", &mut view.foveation, Foveation::ALL);
         view.timings.show(ui);
     });
     section(ui, "Save as a scene", false, |ui| {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use wheatstone::render::{Inspect, Output, Technique};
+use wheatstone::render::{Foveation, Inspect, Output, Technique};
 
 use super::browser::Browser;
 use super::timings::Timings;
@@ -37,6 +37,7 @@ pub enum Request {
 pub struct View {
     pub output: Output,
     pub technique: Technique,
+    pub foveation: Foveation,
     pub inspect: Inspect,
     /// Whether the eyes are the viewer's own, so that what floats needs a place in the scene.
     pub is_in_headset: bool,
@@ -67,6 +68,7 @@ impl View {
         Self {
             output: args.output(),
             technique: args.technique,
+            foveation: args.foveation,
             inspect: args.inspect,
             is_in_headset: false,
             panel_is_open,

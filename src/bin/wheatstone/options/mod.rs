@@ -6,7 +6,7 @@ mod scene;
 pub mod values;
 
 pub use gpu::GpuArgs;
-pub use output::OutputArgs;
+pub use output::{OutputArgs, conflict};
 pub use scene::SceneArgs;
 
 /// Options that parse, but make no sense together. It ends the program with exit code 2.

@@ -39,7 +39,7 @@ pub struct SceneArgs {
     offset: Option<Choice>,
     /// What every canvas hides things with: its plane, or the video's depth
     #[arg(long, value_parser = named::<Occlusion>(Occlusion::NAMES))]
-    occlusion: Option<Occlusion>,
+    pub occlusion: Option<Occlusion>,
     /// Show every canvas's occlusion mesh as lines
     #[arg(long)]
     wireframe: bool,

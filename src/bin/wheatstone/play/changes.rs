@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use wheatstone::render::{Inspect, Output, OverlayMesh, Technique};
+use wheatstone::render::{Foveation, Inspect, Output, OverlayMesh, Technique};
 use wheatstone::scene::{Canvas, Scene};
 use wheatstone::stereo::{Camera, Rig};
 
@@ -15,12 +15,12 @@ pub struct Appearance {
     time: Option<f64>,
     /// For the scene, and for each scene inside it.
     views: Vec<(Camera, Rig, Vec<Canvas>)>,
-    settings: Option<(Output, Technique, Inspect)>,
+    settings: Option<(Output, Technique, Foveation, Inspect)>,
 }
 
 impl Appearance {
     pub fn of(scene: &mut Scene, view: &View, aspect: f32, time: f64) -> Self {
-        let settings = Some((view.output, view.technique, view.inspect));
+        let settings = Some((view.output, view.technique, view.foveation, view.inspect));
         let mut appearance = Self { settings, ..Self::default() };
         scene.visit_mut(&mut |scene| {
             // Automatic values ease towards their goals for far longer than that can be seen.

@@ -107,7 +107,11 @@ fn output(key: Key, shift: bool, Subject { view, world, .. }: &mut Subject) -> O
             (view.panel_is_open, view.timings_are_open) = (!view.panel_is_open, false);
             return None;
         }
-        Key::M => cycle("mode", &mut view.output.mode, Mode::ALL, shift),
+        Key::M => {
+            // A quilt is far slower to draw, and is of no use on a display that takes the others.
+            let modes: Vec<_> = Mode::ALL.iter().copied().filter(|&it| it != Mode::Quilt).collect();
+            cycle("mode", &mut view.output.mode, &modes, shift)
+        }
         Key::G => cycle("glasses", &mut view.output.glasses, Glasses::ALL, shift),
         Key::N => cycle("mix", &mut view.output.anaglyph, Anaglyph::ALL, shift),
         Key::I => cycle("inspect", &mut view.inspect, Inspect::ALL, shift),

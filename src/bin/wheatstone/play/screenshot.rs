@@ -25,7 +25,7 @@ pub fn write(
     renderer: &mut Renderer,
     window_size: UVec2,
 ) -> Result<PathBuf> {
-    let image = renderer.render(shot, output.mode.eye_size(window_size), &output)?;
+    let image = renderer.render(shot, output.eye_size(window_size), &output)?;
     // Not named after the video, whose name may tell of another layout than this picture's.
     let path = std::path::absolute(unused_name("screenshot", "png"))?;
     let mode = if output.mode == Mode::Alternate { Mode::Left } else { output.mode };

@@ -8,7 +8,7 @@ use anyhow::Result;
 use egui::Ui;
 use wheatstone::calibration::UploadTarget;
 use wheatstone::glam::UVec2;
-use wheatstone::render::{FrameStats, OverlayMesh, Shot, Technique};
+use wheatstone::render::{Foveation, FrameStats, OverlayMesh, Shot, Technique};
 use wheatstone::stereo::Mode;
 
 use super::args::PlayArgs;
@@ -19,6 +19,7 @@ use super::sequencer::Sequencer;
 use super::{camera, keys, subtitles};
 use crate::hud::folder::Kind;
 use crate::hud::{Action, Browser, Floating, Hud, Request, Subject, View};
+use crate::options::conflict;
 use crate::subtitles::SubtitleMenu;
 use crate::world::World;
 
@@ -59,7 +60,9 @@ pub struct Session {
 
 impl Session {
     pub fn open(args: PlayArgs) -> Result<Self> {
+        args.picture.check_usage()?;
         let mut world = World::open(&args.scene)?;
+        world.prepare_for(args.picture.output().mode, &args.scene);
         let sequencer = Sequencer::open(&mut world, &args)?;
         let mut view = View::new(&args.picture, args.hud);
         view.help = keys::HELP.into();
@@ -162,7 +165,9 @@ impl Session {
     /// The scene as of the last tick, without the HUD.
     pub fn shot(&self) -> Shot<'_> {
         let shot = Shot::new(&self.world.scene).at(self.sequencer.playback.scene_time());
-        shot.technique(self.view.technique).inspect(self.view.inspect)
+        shot.technique(self.view.technique)
+            .foveation(self.view.foveation)
+            .inspect(self.view.inspect)
     }
 
     /// For a caller that has changed the scene since the last tick.
@@ -223,6 +228,15 @@ impl Session {
             view.technique = Technique::Multiview;
             view.notify("MSVR cannot toe in, so this is multiview");
         }
+        let mode = if view.is_in_headset { Mode::default() } else { view.output.mode };
+        if let Some(why) = conflict(mode, view.technique, view.foveation) {
+            match view.technique.is_msvr() {
+                true => view.technique = Technique::Multiview,
+                false => view.foveation = Foveation::Off,
+            }
+            view.notify(why);
+        }
+        self.world.prepare_for(mode, &self.args.scene);
         requests
     }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use wheatstone::glam::{IVec2, UVec2, Vec2};
-use wheatstone::stereo::Mode;
+use wheatstone::render::Output;
 use winit::dpi::PhysicalSize;
 use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
@@ -27,7 +27,7 @@ impl SystemWindow {
         let size = args
             .picture
             .size
-            .map_or(OutputArgs::DEFAULT_SIZE, |eye| args.picture.output().mode.output_size(eye));
+            .map_or(OutputArgs::DEFAULT_SIZE, |eye| args.picture.output().size(eye));
         // The window system's sizes have 16 bits. The device's own limit is met when drawing.
         let size = size.min(UVec2::splat(i16::MAX as u32));
         let attributes = Window::default_attributes()
@@ -77,14 +77,15 @@ impl SystemWindow {
     }
 
     /// What has happened since the last call, with the pointer placed within one eye.
-    pub fn take_input(&mut self, size: UVec2, mode: Mode) -> egui::RawInput {
+    pub fn take_input(&mut self, size: UVec2, output: &Output) -> egui::RawInput {
         let mut input = self.input.take_egui_input(&self.raw);
         let scale = self.raw.scale_factor() as f32;
-        Hud::fit(&mut input, mode.eye_size(size), mode, scale);
+        Hud::fit(&mut input, output.eye_size(size), output.mode, scale);
         let eye = input.screen_rect.unwrap_or(egui::Rect::ZERO);
         for event in &mut input.events {
             if let egui::Event::PointerMoved(pos) | egui::Event::PointerButton { pos, .. } = event {
-                let within = mode.position_in_eye(Vec2::new(pos.x, pos.y) * scale / size.as_vec2());
+                let within =
+                    output.position_in_eye(Vec2::new(pos.x, pos.y) * scale / size.as_vec2());
                 *pos = eye.lerp_inside(egui::vec2(within.x, within.y));
             }
         }

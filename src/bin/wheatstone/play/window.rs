@@ -139,10 +139,10 @@ impl Window {
     }
 
     fn advance(&mut self, session: &mut Session) -> Result<()> {
-        let (size, mode) = (self.system.size().max(UVec2::ONE), session.view.output.mode);
+        let (size, output) = (self.system.size().max(UVec2::ONE), session.view.output);
         let (input, display_time) =
-            (self.system.take_input(size, mode), self.surface.display_time());
-        if matches!(mode, Mode::Rows | Mode::Columns | Mode::Checker) {
+            (self.system.take_input(size, &output), self.surface.display_time());
+        if matches!(output.mode, Mode::Rows | Mode::Columns | Mode::Checker) {
             session.view.output.origin = self.system.origin();
         }
         let lead = display_time - Instant::now();
@@ -150,7 +150,7 @@ impl Window {
         let problem = self.renderer.shader_error().map(String::from);
         #[cfg(not(feature = "hot-reload"))]
         let problem = None;
-        let tick = Tick { display_time, aspect: aspect_of(mode.eye_size(size)), input, problem };
+        let tick = Tick { display_time, aspect: aspect_of(output.eye_size(size)), input, problem };
         let point =
             |ui: &mut _, subject: &mut crate::hud::Subject| self.pointer.handle(ui, subject);
         for request in session.advance(&mut self.renderer, tick, point)? {

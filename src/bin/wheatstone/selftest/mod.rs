@@ -7,6 +7,7 @@ mod reference;
 mod report;
 mod samples;
 mod video;
+mod views;
 
 use anyhow::{Result, ensure};
 use wheatstone::gpu::{Gpu, GpuOptions};
@@ -24,6 +25,10 @@ const CHECKS: &[(&str, Check)] = &[
     ("multiview, no MSAA", |device| geometry::multiview_against_two_passes(device, 1)),
     ("multiview, 4x MSAA", |device| geometry::multiview_against_two_passes(device, MSAA)),
     ("shadows", geometry::shadows),
+    ("lamp shadows", views::lamp_shadows),
+    ("shadow cascades", views::cascades),
+    ("foveation", views::foveation),
+    ("quilt", views::quilt),
     ("mipmaps", geometry::mipmaps),
     ("RGB and grey video", video::rgb_and_grey),
     ("planar YCbCr video", video::planar),

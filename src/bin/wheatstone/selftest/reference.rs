@@ -52,7 +52,12 @@ pub struct Ray {
 impl Ray {
     /// From eye 0 or 1 through a place on the screen, in pixels.
     pub fn through(eye: u32, pixel: Vec2) -> Self {
-        let origin = Vec3::X * (eye as f32 - 0.5) * INTERAXIAL;
+        Self::from_side((eye as f32 - 0.5) * INTERAXIAL, pixel)
+    }
+
+    /// The same from `x` metres to the right of the camera.
+    pub fn from_side(x: f32, pixel: Vec2) -> Self {
+        let origin = Vec3::X * x;
         let on_screen = (pixel / SIZE.as_vec2() - 0.5) * vec2(1.0, -1.0) * screen_size();
         Self { origin, direction: on_screen.extend(-CONVERGENCE) - origin }
     }
@@ -102,7 +107,12 @@ impl Card {
 /// One picture from the colour at each place, in pixels. A pixel with an edge within `margin` of
 /// its centre is left transparent, since filtering and sample positions are the device's to choose.
 pub fn picture(margin: f32, color: impl Fn(Vec2) -> Rgb) -> RgbaImage {
-    RgbaImage::from_fn(SIZE.x, SIZE.y, |x, y| {
+    picture_of(SIZE, margin, color)
+}
+
+/// The same at any size.
+pub fn picture_of(size: UVec2, margin: f32, color: impl Fn(Vec2) -> Rgb) -> RgbaImage {
+    RgbaImage::from_fn(size.x, size.y, |x, y| {
         let center = vec2(x as f32, y as f32) + 0.5;
         let found @ [red, green, blue] = color(center);
         let corners = [vec2(-1.0, -1.0), vec2(1.0, -1.0), vec2(-1.0, 1.0), vec2(1.0, 1.0)];

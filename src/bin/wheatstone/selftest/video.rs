@@ -34,6 +34,23 @@ pub fn upload(renderer: &mut Renderer, color: impl Fn(u32, Vec2) -> Rgb) -> Resu
     Ok(renderer.upload(Scene::INPUT, &StereoFrame::new(left?, right?)?)?)
 }
 
+/// Uploads what the two eyes see of `cards`, with its depth. The last card fills the view.
+pub fn film(renderer: &mut Renderer, cards: &[Card; 2]) -> Result<()> {
+    let depth_map = |eye| {
+        let pixels = (0..SIZE.y).flat_map(|y| (0..SIZE.x).map(move |x| vec2(x as f32, y as f32)));
+        let texel = |pixel: Vec2| {
+            let depth =
+                -Ray::through(eye, pixel + 0.5).first_hit(cards).unwrap_or(&cards[1]).center.z;
+            DepthTexel::new(INTERAXIAL * (1.0 - CONVERGENCE / depth) / screen_size().x)
+        };
+        pixels.map(texel).collect()
+    };
+    upload(renderer, |eye, pixel| Ray::through(eye, pixel).color(cards))?;
+    renderer
+        .upload_depth(Scene::INPUT, Some(&DepthFrame::new(SIZE, depth_map(0), depth_map(1))?))?;
+    Ok(())
+}
+
 /// The flat scene gives back the colours that were encoded.
 fn round_trips(device: &Device, formats: &[Format]) -> Result<Vec<Comparison>> {
     let mut renderer = device.renderer(MSAA)?;
@@ -108,19 +125,8 @@ pub fn occlusion_by_depth(device: &Device) -> Result<Vec<Comparison>> {
     let bar = Card { color: GREEN, size: vec2(4.0, 0.5), center: Vec3::NEG_Z * 4.0 };
     let wall = Card::square(BLUE, 100.0, Vec3::NEG_Z * 6.0);
     let filmed = [square, wall];
-    let depth_map = |eye| {
-        let pixels = (0..SIZE.y).flat_map(|y| (0..SIZE.x).map(move |x| vec2(x as f32, y as f32)));
-        let texel = |pixel: Vec2| {
-            let depth =
-                -Ray::through(eye, pixel + 0.5).first_hit(&filmed).unwrap_or(&wall).center.z;
-            DepthTexel::new(INTERAXIAL * (1.0 - CONVERGENCE / depth) / screen_size().x)
-        };
-        pixels.map(texel).collect()
-    };
     let mut renderer = device.renderer(MSAA)?;
-    upload(&mut renderer, |eye, pixel| Ray::through(eye, pixel).color(&filmed))?;
-    renderer
-        .upload_depth(Scene::INPUT, Some(&DepthFrame::new(SIZE, depth_map(0), depth_map(1))?))?;
+    film(&mut renderer, &filmed)?;
 
     let mut canvas = canvas();
     (canvas.fit_view, canvas.occlusion) = (true, Occlusion::Depth);

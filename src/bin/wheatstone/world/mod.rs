@@ -9,7 +9,7 @@ use wheatstone::glam::UVec2;
 use wheatstone::media::{Frame, Input};
 use wheatstone::render::Technique;
 use wheatstone::scene::{Occlusion, Scene, SceneFile, Snapshot, Source};
-use wheatstone::stereo::INTEROCULAR;
+use wheatstone::stereo::{INTEROCULAR, Mode};
 
 pub use inputs::shown_videos;
 
@@ -59,6 +59,12 @@ impl World {
     pub fn inherit(&mut self, earlier: Self) {
         self.calibrator = earlier.calibrator;
         self.calibrator.reset();
+    }
+
+    /// A quilt's views are synthesised from a video's depth, unless canvases were asked to be planes.
+    pub fn prepare_for(&mut self, mode: Mode, args: &SceneArgs) {
+        let is_wanted = mode == Mode::Quilt && args.occlusion != Some(Occlusion::Plane);
+        self.calibrator.set_always_map(is_wanted);
     }
 
     pub fn request(&self, name: &str, frame: &Frame, aspect: f32) -> AnalysisRequest {

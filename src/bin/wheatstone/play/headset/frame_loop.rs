@@ -141,7 +141,7 @@ impl FrameLoop {
             ToHeadset::Input(more) => events.extend(more),
             ToHeadset::Open(path) => session.open_file(path),
             ToHeadset::Ready(window) => {
-                let eye = session.view.output.mode.eye_size(window);
+                let eye = session.view.output.eye_size(window);
                 self.headset.request_capture(eye, session.world.scene.rig.convergence);
             }
             ToHeadset::Notice(Ok(text)) => session.view.notify(text),

@@ -180,7 +180,7 @@ impl Window {
     /// The whole window stands for the panel's sheet, wherever that hangs.
     fn translate(&mut self, event: &WindowEvent) -> Option<ToHeadset> {
         self.system.take_in(event);
-        let mut input = self.system.take_input(self.size(), self.output.mode);
+        let mut input = self.system.take_input(self.size(), &self.output);
         let to_sheet = egui::emath::RectTransform::from_to(input.screen_rect?, SHEET);
         for event in &mut input.events {
             if let egui::Event::PointerMoved(pos) | egui::Event::PointerButton { pos, .. } = event {
