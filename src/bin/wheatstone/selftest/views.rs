@@ -68,7 +68,7 @@ pub fn cascades(device: &Device) -> Result<Vec<Comparison>> {
     for (distance, height) in [(2.5, -0.27), (8.0, -0.09), (24.0, 0.09), (70.0, 0.27)] {
         let center = vec3(0.0, height, -1.0) * distance;
         cards.push(Card::square(RED, 0.1 * distance, center + vec3(0.1, 0.0, 0.15) * distance));
-        cards.push(Card { color: WHITE, size: vec2(0.8, 0.17) * distance, center });
+        cards.push(Card { color: WHITE, size: vec2(0.8, 0.19) * distance, center });
     }
     let mut scene = dark_scene(&cards);
     (scene.lighting.to_sun, scene.lighting.sun) = (to_sun, Vec3::splat(2.0));
@@ -105,9 +105,9 @@ pub fn quilt(device: &Device) -> Result<Vec<Comparison>> {
     const TILE: UVec2 = uvec2(80, 40);
     const TILES: UVec2 = uvec2(8, 6);
     let cone = 30_f32;
-    let object = Card::square(GREEN, 0.5, vec3(0.2, 0.4, -2.0));
+    let object = Card::square(GREEN, 0.5, vec3(0.2, 0.6, -2.0));
     let filmed = [
-        Card::square(RED, 1.2, vec3(0.0, -0.4, -4.0)),
+        Card::square(RED, 1.2, vec3(0.0, -0.35, -4.0)),
         Card::square(BLUE, 100.0, Vec3::NEG_Z * 6.0),
     ];
     let mut renderer = device.renderer(MSAA)?;
