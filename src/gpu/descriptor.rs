@@ -25,10 +25,8 @@ pub(crate) enum Filter {
     Mipmapped,
     /// Mipmapped, and sharper on slanted surfaces where the device allows.
     Anisotropic,
-    /// Compares with a reference depth.
-    Shadow {
-        linear: bool,
-    },
+    /// Compares with a reference depth, and mixes the answers. Any depth format allows that.
+    Shadow,
 }
 
 impl Filter {
@@ -36,7 +34,7 @@ impl Filter {
     pub(crate) const LOD_BIAS: f32 = -0.5;
 
     pub(crate) fn is_nearest(self) -> bool {
-        matches!(self, Filter::Nearest | Filter::Shadow { linear: false })
+        self == Filter::Nearest
     }
 
     pub(crate) fn sampler(
@@ -71,7 +69,7 @@ impl Filter {
         if self == Filter::Anisotropic && !magnifies_nearest && device.max_anisotropy > 1.0 {
             info = info.anisotropy_enable(true).max_anisotropy(device.max_anisotropy.min(8.0));
         }
-        if matches!(self, Filter::Shadow { .. }) {
+        if self == Filter::Shadow {
             info = info.compare_enable(true).compare_op(vk::CompareOp::LESS_OR_EQUAL);
         }
         // SAFETY: anisotropy and bias are used only where the device has them enabled.

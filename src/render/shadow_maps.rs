@@ -99,11 +99,9 @@ impl SceneMaps {
         let lamps = has_lamps.then(|| Maps::new(device, passes, "the lamps' shadow maps", lamps));
         let lamps = lamps.transpose()?;
 
-        let linear =
-            device.supports(format(device), vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR);
         // The border is white, which is as far from the light as can be: outside the map is lit.
         let wrap = [vk::SamplerAddressMode::CLAMP_TO_BORDER; 2];
-        let sampler = backend.samplers.get(Filter::Shadow { linear }, wrap)?;
+        let sampler = backend.samplers.get(Filter::Shadow, wrap)?;
         let bindings = [&sun, lamps.as_ref().unwrap_or(&sun)]
             .map(|maps| Descriptor::Texture(*maps.views[0], sampler));
         let texture = backend.pipelines.layouts.shadow_map.set("shadow maps", &bindings)?;

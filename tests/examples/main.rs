@@ -157,7 +157,7 @@ fn one_pass_draws_a_cube_map_with_each_direction_in_its_place() {
             let centre = Vec3::from([cell % 3, cell / 3 % 3, cell / 9].map(|it| it as f32 - 1.0));
             let color = (centre * 0.45 + 0.5).to_array().map(to_srgb);
             // A little way into each of the faces that it lies across.
-            for axis in Vec3::AXES {
+            for axis in Vec3::AXES.into_iter().filter(|axis| axis.dot(centre) != 0.0) {
                 assert!(near(color, 1)(texel(centre * (1.0 + 0.08 * axis))), "{centre}, {axis}");
             }
         }

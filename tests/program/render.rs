@@ -280,3 +280,22 @@ fn an_empty_scene_file_is_said_to_be_empty() {
         assert_eq!(said.contains("\"own.toml\" is an empty scene"), is_empty, "{said}");
     }
 }
+
+#[test]
+fn a_quilt_has_the_left_eye_in_its_lower_tiles_and_is_told_its_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let (red, blue) = ([255, 0, 0], [0, 0, 255]);
+    Pixels::from_fn(uvec2(64, 16), |x, _| if x < 32 { red } else { blue })
+        .save(folder.path().join("pair.sbs.png"));
+    let quilt = "render pair.sbs.png --scene flat --mode quilt --quilt 3x2 --view-cone 30";
+    let output = wheatstone_in(&folder, &format!("{quilt} -o out.png")).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("_qs3x2a2"), "{output:?}");
+    let wanted = Pixels::from_fn(uvec2(96, 32), |_, y| if y < 16 { blue } else { red });
+    Pixels::open(folder.path().join("out.png")).assert_within(1, &wanted);
+
+    for wrong in ["--foveation inset", "--technique msvr"] {
+        let output =
+            wheatstone_in(&folder, &format!("{quilt} {wrong} -o out.png")).output().unwrap();
+        assert_eq!(output.status.code(), Some(2), "{wrong}");
+    }
+}

@@ -77,7 +77,7 @@ fn the_setting_and_sources_take_all_their_keys() {
         r##"stereo = { convergence = "auto", screen_width = 0.6, toe_in = true }
         sky = { zenith = "#00f", horizon = "#808080", ground = "#0f0", clouds = "clouds" }
         light = { to_sun = [1, 0, 0], sun = "#f00", sun_strength = 2, shadows = false, ambient_above = "#fff" }
-        lamp = [{ position = [1, 2, 3], color = "#0f0", strength = 5 }]
+        lamp = [{ position = [1, 2, 3], color = "#0f0", strength = 5, shadows = true }, {}]
         mist = { color = "#fff", density = 0.5, level = -1, thickness = 2 }
         mirror = [{ size = [2, 1], rotation = [-90, 0, 0] }]
         canvas = [{ source = "input", wireframe = true, border = 0.1, border_color = "#fff", max_height = 1 }]
@@ -104,6 +104,7 @@ fn the_setting_and_sources_take_all_their_keys() {
         (Vec3::X, Vec3::X * 2.0, false, Vec3::ONE)
     );
     assert_eq!((light.lights[0].position.z, light.lights[0].color), (3.0, Vec3::Y * 5.0));
+    assert_eq!((light.lights[0].shadows, light.lights[1].shadows), (true, false));
     let mist = scene.mist.unwrap();
     assert_eq!((mist.color, mist.density, mist.level, mist.thickness), (Vec3::ONE, 0.5, -1.0, 2.0));
     assert_near(scene.mirrors[0].rotation * Vec3::Z, Vec3::Y);

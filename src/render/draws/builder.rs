@@ -35,7 +35,7 @@ impl<'a> DrawBuilder<'a> {
     ) -> Self {
         let views = viewpoint.views.iter().map(|view| view.zoomed().view_projection());
         let views = viewpoint.is_final().then_some(views);
-        let workaround = ClipWorkaround::new(backend.clip_workaround, pass.routing, views);
+        let workaround = ClipWorkaround::new(backend.clip_workaround, &pass, views);
         let is_instanced = matches!(pass.routing, Routing::Layered | Routing::DoubleWide);
         let copies = if is_instanced { pass.views } else { 1 };
         Self { backend, resources, viewpoint, pass, copies, workaround, last_pipeline: None }

@@ -6,9 +6,10 @@
 //! a draw that may be clipped gets one extra instance, which is collapsed to a point by a variant
 //! of its vertex shader. The build makes that by appending `shaders/lib/clip_workaround.glsl`.
 
+use ash::vk::Format;
 use glam::{Affine3A, Mat4, Vec3, Vec4, Vec4Swizzles};
 
-use crate::render::backend::{Instance, Routing};
+use crate::render::backend::{Instance, PassInfo, Routing};
 use crate::stereo::Sphere;
 
 /// Covers rounding, in metres.
@@ -32,18 +33,22 @@ pub enum ClipWorkaround {
     /// None: the driver is sound, or the pass is not multiview.
     Off,
     EveryDraw,
-    /// Those that cross one of these planes.
-    Outside(Vec<Vec4>),
+    /// Those that cross a plane of any view. Its four sides come first. In a shadow pass, the shader
+    /// collapses what lies wholly outside a view, so that is not clipped there.
+    Outside {
+        views: Vec<[Vec4; 6]>,
+        is_shadow_pass: bool,
+    },
 }
 
 impl ClipWorkaround {
     /// `views` has each view's matrix, and is `None` if they may still change.
     pub fn new(
         when: Workaround,
-        routing: Routing,
+        pass: &PassInfo,
         views: Option<impl Iterator<Item = Mat4>>,
     ) -> Self {
-        let is_wanted = match routing {
+        let is_wanted = match pass.routing {
             Routing::ViewMask => when != Workaround::Never,
             Routing::PassPerView | Routing::DrawPerView => when == Workaround::Always,
             Routing::Layered | Routing::DoubleWide => false,
@@ -52,13 +57,16 @@ impl ClipWorkaround {
             return Self::Off;
         }
         let Some(views) = views else { return Self::EveryDraw };
-        let planes = views.flat_map(|view_projection| {
+        let planes = views.map(|view_projection| {
             let rows = view_projection.transpose();
             let (x, y, z, w) = (rows.x_axis, rows.y_axis, rows.z_axis, rows.w_axis);
             [w + x, w - x, w + y, w - y, z, w - z]
                 .map(|plane| plane / plane.xyz().length().max(1e-9))
         });
-        Self::Outside(planes.collect())
+        Self::Outside {
+            views: planes.collect(),
+            is_shadow_pass: pass.color_format == Format::UNDEFINED,
+        }
     }
 
     /// If so, a draw that is not instanced has instance 1 as its extra.
@@ -76,8 +84,13 @@ impl ClipWorkaround {
         let may_clip = match self {
             Self::Off => false,
             Self::EveryDraw => true,
-            Self::Outside(planes) => parts.any(|(sphere, bounding_box)| {
-                planes.iter().any(|plane| crosses(*plane, sphere, &bounding_box))
+            Self::Outside { views, is_shadow_pass } => parts.any(|(sphere, bounding_box)| {
+                let misses =
+                    |side: &Vec4| side.dot(sphere.center.extend(1.0)) < -sphere.radius - MARGIN;
+                let drawn = views
+                    .iter()
+                    .filter(|planes| !(*is_shadow_pass && planes[..4].iter().any(misses)));
+                drawn.flatten().any(|plane| crosses(*plane, sphere, &bounding_box))
             }),
         };
         // No real instance has a negative alpha.

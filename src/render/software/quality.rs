@@ -54,7 +54,7 @@ impl QualityProfile {
         level: Quality::Light,
         samples: 1,
         sun_map_side: 1024,
-        lamp_map_side: 256,
+        lamp_map_side: 512,
         soft_shadows: false,
         mip_filter: Filter::NearestLevel,
         // Up to 2, a bilinear filter skips no texel.
