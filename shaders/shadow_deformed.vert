@@ -5,6 +5,8 @@
 
 void main() {
     vec3 at = position, unused = vec3(0.0);
-    deform(at, unused);
+    if (is_touched()) {
+        deform(at, unused);
+    }
     emit_vertex(at);
 }

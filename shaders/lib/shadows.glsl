@@ -41,7 +41,7 @@ float sunlight(vec3 position, vec3 lift) {
 }
 
 float lamplight(float first_layer, vec3 from_lamp, vec3 normal) {
-    if (!HAS(LAMP_SHADOWS)) {
+    if (!HAS(LAMP_SHADOWS) || first_layer < 0.0) {
         return 1.0;
     }
     // A texel grows with its distance from the lamp, and so must the step off the surface.
@@ -61,5 +61,5 @@ float lamplight(float first_layer, vec3 from_lamp, vec3 normal) {
     for (int tap = 0; tap < taps; tap++) {
         lit += texture(lamp_maps, on_map + vec4(taps > 1 ? TAPS[tap] * texel : vec2(0.0), 0.0, 0.0));
     }
-    return first_layer < 0.0 ? 1.0 : lit / float(taps);
+    return lit / float(taps);
 }

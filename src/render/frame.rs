@@ -3,10 +3,10 @@
 //! | Read next | For |
 //! |---|---|
 //! | `plan.rs` | How the list is made of a scene |
-//! | `views.rs`, `uniforms.rs` | The views of a pass, and how a shader finds its own |
-//! | `render_pass.rs`, `targets.rs` | The view mask, and the layered images that it draws to |
+//! | `shot.rs`, `views.rs`, `uniforms.rs` | The views of a pass, and how a shader finds its own |
+//! | `render_pass.rs`, `backend/routing.rs`, `targets.rs` | The view mask, and the layered images that it draws to |
 //! | `eye_pass.rs`, `shadow.rs`, `composite.rs` | Each kind of pass |
-//! | `light_views.rs`, `foveation.rs` | The views of cascades, of a lamp, and of insets |
+//! | `light_views.rs`, `shadow_maps.rs`, `foveation.rs` | Cascades, a lamp's faces, and insets |
 //! | `draws/mod.rs` | What an eye pass draws, in order: `objects.rs`, `canvas.rs`, `occlusion.rs` |
 
 use std::ffi::CStr;
@@ -38,7 +38,7 @@ pub enum Pass {
     Custom(&'static CStr, Box<dyn Fn(&mut DrawRecorder)>),
 }
 
-/// Every command of a frame is recorded from here.
+/// Records a whole frame.
 pub fn record(
     passes: &[Pass],
     recorder: &mut DrawRecorder,

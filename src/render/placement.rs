@@ -126,7 +126,7 @@ pub fn place<'a>(
     for object in &viewpoint.scene.objects {
         let pose = poses.of(object);
         let mut transform = object.transform(time, &viewpoint.axes);
-        if object.billboard && viewpoint.is_head_tracked {
+        if object.billboard && (viewpoint.is_head_tracked || viewpoint.correlated == 1) {
             let facing = Camera::new(viewpoint.position, transform.translation.into());
             transform = object.transform(time, &facing.axes());
         }

@@ -52,6 +52,11 @@ impl Quilt {
         self.tiles
     }
 
+    /// The angle between its outermost views, in degrees.
+    pub fn cone(&self) -> f32 {
+        self.cone
+    }
+
     /// How many views it has.
     pub fn count(&self) -> u32 {
         self.tiles.x.saturating_mul(self.tiles.y)

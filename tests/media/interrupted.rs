@@ -82,6 +82,24 @@ fn ctrl_c_is_a_good_end_to_a_live_source_even_when_it_has_stalled() {
 }
 
 #[test]
+fn and_so_it_is_when_it_also_ends_the_reader_of_a_pipe() {
+    let mut command = Folder::new().wheatstone(&format!("{FLAT} - --mode left -o -"));
+    let mut child =
+        command.current_dir("/").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut camera, mut reader) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+    std::thread::spawn(move || -> std::io::Result<()> {
+        camera.write_all(b"YUV4MPEG2 W320 H180 F25:1 Cmono\n")?;
+        loop {
+            camera.write_all(&[b"FRAME\n".as_slice(), &[0; 320 * 180]].concat())?;
+        }
+    });
+    std::io::Read::read_exact(&mut reader, &mut [0; 9]).unwrap();
+    signal(&child, "INT");
+    drop(reader);
+    assert!(eventually(|| child.try_wait().unwrap()).success());
+}
+
+#[test]
 fn no_command_replaces_a_read_only_file() {
     let folder = Folder::new();
     for (command, name) in [

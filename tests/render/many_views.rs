@@ -1,8 +1,9 @@
 //! Any number of views, and quilts of them.
 
 use wheatstone::frame::{DepthFrame, DepthTexel};
-use wheatstone::glam::{Mat4, uvec2, vec3};
+use wheatstone::glam::{Mat4, Quat, uvec2, vec3};
 use wheatstone::render::{Foveation, Output, Shot, Technique};
+use wheatstone::scene::Mirror;
 use wheatstone::stereo::{Camera, Eye, EyeView, Mode, Quilt};
 
 use super::multiview::clipped_scene;
@@ -40,6 +41,21 @@ fn a_quilt_past_the_limit_equals_its_views_drawn_one_at_a_time() {
         let apart = renderer.render_views(&shot, TILE).unwrap();
         assert_eq!(apart.len(), 49);
         tiles.iter().zip(apart).for_each(|(tile, apart)| tile.assert_within(1, &apart.into()));
+    });
+}
+
+#[test]
+fn a_mirror_shows_in_the_views_that_are_in_front_of_it() {
+    on_lavapipe(|renderer| {
+        let mut scene = empty_scene();
+        let mirror = scene.mirrors.push_mut(Mirror::new(vec3(0.5, 0.0, -3.0), vec2(2.0, 1.0)));
+        (mirror.rotation, mirror.color) = (Quat::from_rotation_y(-90f32.to_radians()), Vec3::ONE);
+        scene.objects.push(card(RED, 40.0, Vec3::NEG_Z * 9.0));
+        scene.objects.push(card(GREEN, 20.0, vec3(-9.6, 0.0, -5.0)));
+        let quilt = renderer.render(&Shot::new(&scene), SIZE, &quilt_of(2, 1)).unwrap();
+        // The left view sees the green card in the glass, where it would see the red one without.
+        let in_glass = vec2(0.5 + 0.5 * pixels_per_metre(CONVERGENCE) / SIZE.x as f32, 0.5);
+        assert_eq!(Pixels::from(quilt).halves()[0].under(in_glass), GREEN);
     });
 }
 
@@ -85,7 +101,7 @@ fn a_cube_maps_mirrored_faces_each_see_their_own_side() {
         for (direction, color) in directions.into_iter().zip(colors) {
             // It has only a front, which faces the middle.
             let card = scene.objects.push_mut(card(color, 1.0, direction * 2.0));
-            card.rotation = wheatstone::glam::Quat::from_rotation_arc(Vec3::Z, -direction);
+            card.rotation = Quat::from_rotation_arc(Vec3::Z, -direction);
         }
         let face = |direction| {
             let mut camera = Camera::new(Vec3::ZERO, direction);

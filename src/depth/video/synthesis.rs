@@ -41,8 +41,14 @@ pub fn seen_from(
         (texel.as_vec2() + 0.5) / size.as_vec2()
     };
     let count = size.as_usizevec2().element_product();
-    let parallax: Vec<_> =
-        (0..count).map(|index| maps.at(eye, place(index)).parallax + offset).collect();
+    // Near things grow by a row too, for a picture that is shrunk blurs their colour that far.
+    let rows = [-1.0, 0.0, 1.0].map(|row| Vec2::Y * row / size.y as f32);
+    let nearest = |index| {
+        rows.map(|row| maps.at(eye, place(index) + row).parallax)
+            .into_iter()
+            .fold(f32::INFINITY, f32::min)
+    };
+    let parallax: Vec<_> = (0..count).map(|index| nearest(index) + offset).collect();
     let mut texels = synthesise(&parallax, size.x as usize, side - eye.sign() / 2.0);
     for (index, texel) in texels.iter_mut().enumerate() {
         texel.parallax -= offset;

@@ -2,7 +2,7 @@
 //!
 //! Multiview sends every draw to every view, though an object touches few of a lamp's faces. So each
 //! instance carries a mask of the views that it touches, and in the others the vertex shader puts all
-//! its vertices on one point. That costs no draw and no buffer, and leaves nothing to clip.
+//! its vertices on one point. That costs no draw and no buffer, and spares the skinning.
 
 use ash::vk;
 use glam::{Vec4, Vec4Swizzles};

@@ -27,7 +27,9 @@ pub fn visible_area(mirror: &Mirror, viewpoint: &Viewpoint) -> Option<vk::Rect2D
     let eyes: Vec<_> = viewpoint.views.iter().map(View::zoomed).collect();
     let clearance =
         |eye: &EyeView| (eye.position() - mirror.position).dot(mirror.rotation * Vec3::Z);
-    let in_front = eyes.iter().all(|eye| clearance(eye) > -viewpoint.margin.metres);
+    // Two eyes could not fuse a mirror that only one of them sees. Other views each go their own way.
+    let facing = eyes.iter().filter(|eye| clearance(eye) > -viewpoint.margin.metres).count();
+    let in_front = if viewpoint.is_pair { facing == eyes.len() } else { facing > 0 };
     if !in_front || !viewpoint.sees(bounds) {
         return None;
     } else if !viewpoint.is_final() {

@@ -5,6 +5,7 @@ mod sink;
 mod timeline;
 
 use std::collections::VecDeque;
+use std::io;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
@@ -51,6 +52,7 @@ enum Outcome {
 fn render(args: &RenderArgs, interrupt: &Cancel) -> Result<Outcome> {
     let mut world = World::open(&args.scene)?;
     world.prepare_for(args.packing().mode, &args.scene);
+    world.fit_film_to_quilt(&args.picture, &args.scene);
     let inputs = world.inputs(&args.input);
     let read = inputs.iter().flat_map(|(_, input)| input.paths());
     let read = read.chain(args.subtitles.file());
@@ -59,7 +61,24 @@ fn render(args: &RenderArgs, interrupt: &Cancel) -> Result<Outcome> {
         log::warn!("{shortfall}");
     }
 
-    let mut timeline = Timeline::open(inputs, args, interrupt.clone())?;
+    let timeline = Timeline::open(inputs, args, interrupt.clone())?;
+    // Ctrl-C is how the recording of a camera or a stream is meant to end, and a pipe's reader with it.
+    let is_live = timeline.leader().is_some_and(|video| video.info().live);
+    let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+    match write(args, world, timeline, || interrupt.is_cancelled() && !is_live) {
+        Err(error) if is_live && error.downcast_ref().is_some_and(is_closed_pipe) => {
+            Ok(Outcome::Finished)
+        }
+        outcome => outcome,
+    }
+}
+
+fn write(
+    args: &RenderArgs,
+    mut world: World,
+    mut timeline: Timeline,
+    is_cut_short: impl Fn() -> bool,
+) -> Result<Outcome> {
     let is_spherical = |canvas: &Canvas| {
         timeline.info_of(&canvas.source).is_some_and(|info| info.spherical.is_some())
     };
@@ -79,14 +98,12 @@ fn render(args: &RenderArgs, interrupt: &Cancel) -> Result<Outcome> {
     let mut sink = Sink::new(args, size, &timeline, kept_projection(&world, &timeline, size))?;
 
     let last = draw_all(args, size, &mut world, &mut timeline, &mut renderer, &mut sink)?;
-    let is_interrupted = interrupt.is_cancelled();
+    let is_cut_short = is_cut_short();
     drop(renderer);
     // Before the file gets its name, so that a fault found now leaves an earlier one as it was.
     gpu.close()?;
     let last = last.context("no frame had been drawn")?;
-    // Ctrl-C is how the recording of a camera or a stream is meant to end.
-    let is_live = timeline.leader().is_some_and(|video| video.info().live);
-    if is_interrupted && !is_live {
+    if is_cut_short {
         let kept = sink.finish_interrupted()?;
         return Ok(Outcome::Interrupted { time: last.time + last.duration, kept });
     }

@@ -30,9 +30,9 @@ pub struct OutputArgs {
     /// The columns and rows of views in a quilt
     #[arg(long, value_name = "COLUMNSxROWS", default_value = "8x6", value_parser = tiles)]
     quilt: UVec2,
-    /// The angle between a quilt's outermost views
-    #[arg(long, value_name = "DEGREES", default_value_t = 40.0, value_parser = values::within(0.0..=Quilt::WIDEST_CONE))]
-    view_cone: f32,
+    /// The angle between a quilt's outermost views [default: 40]
+    #[arg(long, value_name = "DEGREES", value_parser = values::within(0.0..=Quilt::WIDEST_CONE))]
+    pub view_cone: Option<f32>,
     /// The size of one eye, or one view of a quilt [default: 1280x720, or the source's for `render --scene flat`]
     #[arg(long, value_name = "WxH", value_parser = values::size)]
     pub size: Option<UVec2>,
@@ -55,7 +55,10 @@ impl OutputArgs {
         output.glasses = self.glasses;
         output.anaglyph = self.anaglyph;
         output.swap_eyes = self.swap_output;
-        output.quilt = Quilt::new(self.quilt.x, self.quilt.y).with_cone(self.view_cone);
+        output.quilt = self
+            .view_cone
+            .into_iter()
+            .fold(Quilt::new(self.quilt.x, self.quilt.y), Quilt::with_cone);
         output
     }
 

@@ -24,7 +24,7 @@ pub struct SceneArgs {
     pub fov: Option<f32>,
     /// The distance between the eyes
     #[arg(long, value_name = "METRES", value_parser = within(0.0..=1000.0))]
-    interaxial: Option<f32>,
+    pub interaxial: Option<f32>,
     /// The distance at which things appear on the screen's surface
     #[arg(long, value_name = "METRES|auto", value_parser = auto_or_within(0.01..=100_000.0))]
     convergence: Option<Choice>,

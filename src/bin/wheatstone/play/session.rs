@@ -63,6 +63,7 @@ impl Session {
         args.picture.check_usage()?;
         let mut world = World::open(&args.scene)?;
         world.prepare_for(args.picture.output().mode, &args.scene);
+        world.fit_film_to_quilt(&args.picture, &args.scene);
         let sequencer = Sequencer::open(&mut world, &args)?;
         let mut view = View::new(&args.picture, args.hud);
         view.help = keys::HELP.into();

@@ -6,7 +6,7 @@ mod spherical;
 use anyhow::{Context, Result};
 use wheatstone::calibration::{AnalysisRequest, Calibrator, UploadTarget};
 use wheatstone::glam::UVec2;
-use wheatstone::media::{Frame, Input};
+use wheatstone::media::{Frame, GUESS_TARGET, Input};
 use wheatstone::render::Technique;
 use wheatstone::scene::{Occlusion, Scene, SceneFile, Snapshot, Source};
 use wheatstone::stereo::{INTEROCULAR, Mode};
@@ -14,7 +14,7 @@ use wheatstone::stereo::{INTEROCULAR, Mode};
 pub use inputs::shown_videos;
 
 use crate::input::InputArgs;
-use crate::options::SceneArgs;
+use crate::options::{OutputArgs, SceneArgs};
 
 pub struct World {
     /// The file's scene, as the options, the user and calibration have changed it since.
@@ -65,6 +65,27 @@ impl World {
     pub fn prepare_for(&mut self, mode: Mode, args: &SceneArgs) {
         let is_wanted = mode == Mode::Quilt && args.occlusion != Some(Occlusion::Plane);
         self.calibrator.set_always_map(is_wanted);
+    }
+
+    /// A quilt's outer views stand dozens of interaxial distances apart, where most of a film would be
+    /// made up. A film that is alone has no objects to agree with, so its eyes can count as farther apart.
+    pub fn fit_film_to_quilt(&mut self, picture: &OutputArgs, args: &SceneArgs) {
+        /// How many times its own parallax a film has between the outermost views.
+        const GAIN: f32 = 8.0;
+        let (scene, output) = (&mut self.scene, picture.output());
+        let is_alone =
+            scene.objects.is_empty() && scene.canvases.iter().all(|canvas| canvas.fit_view);
+        let is_chosen = picture.view_cone.is_some() || args.interaxial.is_some();
+        let has_no_depth = args.occlusion == Some(Occlusion::Plane);
+        if output.mode == Mode::Quilt && is_alone && !is_chosen && !has_no_depth {
+            let span = 2.0 * scene.rig.convergence * (output.quilt.cone() / 2.0).to_radians().tan();
+            scene.rig.interaxial = span / GAIN;
+            log::info!(
+                target: GUESS_TARGET,
+                "the film gets {GAIN} times its own parallax across the quilt, since more would smear it; \
+                 --view-cone gives the true views for an angle"
+            );
+        }
     }
 
     pub fn request(&self, name: &str, frame: &Frame, aspect: f32) -> AnalysisRequest {
