@@ -33,7 +33,7 @@ pub struct Insets {
 
 impl Insets {
     pub fn new(eye_size: UVec2) -> Self {
-        let rim = (eye_size.min_element() / 40).max(2);
+        let rim = (eye_size.min_element() / 60).max(2);
         // Whole pixels on each side, so that an inset's pixels are the eye's own.
         let outside = (eye_size / 4).saturating_sub(UVec2::splat(rim));
         Self { eye_size, size: eye_size - 2 * outside }
