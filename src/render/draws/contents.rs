@@ -3,7 +3,7 @@
 use ash::vk;
 use glam::{Mat4, Vec2};
 
-use super::{DrawBuilder, Inspect, OverlayMesh, Surround};
+use super::{DrawBuilder, InsetLayers, Inspect, OverlayMesh, Surround};
 use crate::gpu::Result;
 use crate::render::backend::Draw;
 use crate::render::placement::{PlacedCanvas, PlacedMesh};
@@ -25,14 +25,6 @@ pub struct Contents<'a> {
     pub insets: Option<InsetLayers>,
     /// Whether the target starts with an engine's objects in it.
     pub over_engine: bool,
-}
-
-/// Both wide views, and then both insets, as textures.
-#[derive(Clone, Copy)]
-pub struct InsetLayers {
-    pub textures: vk::DescriptorSet,
-    pub zoom: Vec2,
-    pub has_depth: bool,
 }
 
 /// Usually `occlusion::draws`.

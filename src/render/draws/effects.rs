@@ -1,8 +1,9 @@
 //! Screen-space effects: each eye finds a pixel's world position from its own depth and matrices.
 
 use ash::vk;
+use glam::Vec2;
 
-use super::{DrawBuilder, InsetLayers};
+use super::DrawBuilder;
 use crate::gpu::{Blend, Error, Result};
 use crate::render::backend::{
     Draw, MaterialConstants, PipelineState, Shader, constants as feature, subpass,
@@ -66,6 +67,14 @@ pub fn depth_resolve(builder: &mut DrawBuilder) -> Result<Draw> {
         blend: Blend::NoAttachment,
         ..PipelineState::fullscreen(Shader::FullscreenVert, fragment)
     })
+}
+
+/// Both wide views, and then both insets, as textures.
+#[derive(Clone, Copy)]
+pub struct InsetLayers {
+    pub textures: vk::DescriptorSet,
+    pub zoom: Vec2,
+    pub has_depth: bool,
 }
 
 /// Fills each eye from its wide view and its inset.

@@ -15,8 +15,8 @@ mod surround;
 
 pub use batches::Batches;
 pub use builder::DrawBuilder;
-pub use contents::{CanvasDraws, Contents, DrawCanvases, InsetLayers};
-pub use effects::Inspect;
+pub use contents::{CanvasDraws, Contents, DrawCanvases};
+pub use effects::{InsetLayers, Inspect};
 use objects::ObjectDraws;
 pub use overlay::OverlayMesh;
 pub use surround::Surround;
