@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use super::Result;
 
-/// How many frames the GPU may be working on at once.
+/// How many frames the GPU may be working on at once, unless
+/// [`Settings::frames_in_flight`](crate::render::Settings::frames_in_flight) says otherwise.
 pub const FRAMES_IN_FLIGHT: usize = 2;
 
 #[derive(Default)]
 pub(crate) struct DeletionQueue {
     since_last_frame: Vec<Box<dyn Send>>,
-    by_slot: [Vec<Box<dyn Send>>; FRAMES_IN_FLIGHT],
+    by_slot: Vec<Vec<Box<dyn Send>>>,
 }
 
 impl DeletionQueue {
@@ -21,6 +22,7 @@ impl DeletionQueue {
     /// Ties what was pushed to the frame just recorded, and drops what was tied to the last frame
     /// in the same slot, which has finished.
     pub(crate) fn end_frame(&mut self, slot: usize) {
+        self.by_slot.resize_with(self.by_slot.len().max(slot + 1), Vec::new);
         self.by_slot[slot].clear();
         self.by_slot[slot].append(&mut self.since_last_frame);
     }

@@ -5,7 +5,6 @@ use ash::vk;
 
 use super::api::recorder::Recorder;
 use super::api::settings::Settings;
-use super::backend::FRAMES_IN_FLIGHT;
 use crate::gpu::{Commands, Error, Gpu, Result, Submission};
 
 pub struct FramesInFlight {
@@ -18,10 +17,11 @@ pub struct FramesInFlight {
 
 impl FramesInFlight {
     pub fn new(gpu: &Gpu, settings: &Settings) -> Result<Self> {
+        let recorder = Recorder::new(gpu, settings)?;
         let submission = |slot| Submission::new(&gpu.device, &format!("frame slot {slot}"));
         Ok(Self {
-            submissions: (0..FRAMES_IN_FLIGHT).map(submission).collect::<Result<_>>()?,
-            recorder: Recorder::new(gpu, settings)?,
+            submissions: (0..recorder.slot_count()).map(submission).collect::<Result<_>>()?,
+            recorder,
             failed: false,
         })
     }

@@ -66,7 +66,8 @@ pub struct Recorder {
 
 impl Recorder {
     pub(super) fn open(gpu: &Gpu, settings: &Settings) -> Result<Self> {
-        let mut backend = Backend::new(&gpu.device, settings.profile(gpu)?)?;
+        let slots = settings.slots()?;
+        let mut backend = Backend::new(&gpu.device, settings.profile(gpu)?, slots)?;
         if let Some(folder) = &settings.cache_folder {
             backend.pipelines.cache_in(folder)?;
         }
@@ -88,7 +89,7 @@ impl Recorder {
         Ok(Self {
             state,
             faults,
-            profiler: Profiler::new(&gpu.device)?,
+            profiler: Profiler::new(&gpu.device, slots)?,
             frames: 0,
             last_latch: None,
             kept_an_anaglyph: false,
@@ -114,7 +115,7 @@ impl Recorder {
     }
 
     /// What the newest frame that is known to have finished cost. That is the one recorded
-    /// [`FRAMES_IN_FLIGHT`](crate::render::FRAMES_IN_FLIGHT) calls before the last.
+    /// [`Settings::frames_in_flight`] frames before the last.
     #[doc(alias("timestamps", "profiling"))]
     pub fn stats(&self) -> Option<&FrameStats> {
         self.profiler.latest.as_ref()

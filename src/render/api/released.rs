@@ -105,7 +105,7 @@ with_first_errors! {
         /// # Safety
         /// - `commands` must be a primary command buffer that is recording, outside a render pass.
         /// - It must then be submitted, once, to the same graphics queue as earlier frames and after them.
-        /// - The frame recorded [`FRAMES_IN_FLIGHT`](crate::render::FRAMES_IN_FLIGHT) calls ago must have finished.
+        /// - The frame recorded [`Settings::frames_in_flight`] frames ago must have finished.
         /// - `eyes` must be this recorder's, and its images must live until this frame has finished.
         /// - Every frame must have finished before the recorder is dropped.
         pub unsafe fn record_eyes(

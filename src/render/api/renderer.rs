@@ -12,7 +12,6 @@ use super::stats::FrameStats;
 use super::steps::Planned;
 use crate::frame::{Color, DepthFrame, StereoFrame};
 use crate::gpu::{self, Error, Gpu, ImageDesc, ImageRef, Readback, Result, Surface, Usage};
-use crate::render::backend::FRAMES_IN_FLIGHT;
 use crate::render::composite::{Output, OutputTarget, YcbcrFormat};
 use crate::render::draws::Inspect;
 use crate::render::export::{direct_video, image::Image, ycbcr::YcbcrImage};
@@ -59,7 +58,7 @@ pub struct Renderer {
     /// First, because dropping it waits for the GPU.
     frames: FramesInFlight,
     /// For each slot: its buffer, and what that will hold when its frame has finished.
-    readbacks: [(Option<Readback>, Option<Wanted>); FRAMES_IN_FLIGHT],
+    readbacks: Vec<(Option<Readback>, Option<Wanted>)>,
     offscreen: Option<(Arc<OutputTarget>, gpu::Image)>,
     /// A target for each image of the swapchain with this identity.
     window: (u64, Vec<Arc<OutputTarget>>),
@@ -74,9 +73,10 @@ impl Renderer {
     /// # Errors
     /// If the device fails, or does not support the settings.
     pub fn new(gpu: &Gpu, settings: &Settings) -> Result<Self> {
+        let frames = FramesInFlight::new(gpu, settings)?;
         Ok(Self {
-            frames: FramesInFlight::new(gpu, settings)?,
-            readbacks: Default::default(),
+            readbacks: (0..frames.recorder.slot_count()).map(|_| (None, None)).collect(),
+            frames,
             offscreen: None,
             window: Default::default(),
             pictures: VecDeque::new(),

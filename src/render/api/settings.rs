@@ -2,15 +2,20 @@
 
 use std::path::PathBuf;
 
-use crate::gpu::{Gpu, Result};
+use crate::gpu::{Error, Gpu, Result};
+use crate::render::backend::FRAMES_IN_FLIGHT;
 use crate::render::software::clip_workaround::Workaround;
 use crate::render::software::quality::{Quality, QualityProfile};
+
+/// Each takes a staging buffer for every video.
+const MOST_FRAMES_IN_FLIGHT: usize = 16;
 
 /// How to set a renderer up.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     msaa: Option<u32>,
     quality: Quality,
+    frames_in_flight: Option<usize>,
     pub(super) clip_workaround: Workaround,
     pub(super) cache_folder: Option<PathBuf>,
 }
@@ -27,6 +32,14 @@ impl Settings {
     #[must_use]
     pub fn quality(self, quality: Quality) -> Self {
         Self { quality, ..self }
+    }
+
+    /// How many frames the GPU may be working on at once, from 1 to 16. The default is
+    /// [`FRAMES_IN_FLIGHT`]. An engine gives its own number.
+    #[must_use]
+    #[doc(alias("triple buffering", "latency"))]
+    pub fn frames_in_flight(self, frames: usize) -> Self {
+        Self { frames_in_flight: Some(frames), ..self }
     }
 
     /// When to work round a driver whose multiview is faulty.
@@ -47,9 +60,20 @@ impl Settings {
     /// Whether `gpu` can draw with these settings.
     ///
     /// # Errors
-    /// [`Error::SampleCount`](crate::gpu::Error::SampleCount), with the counts that would do.
+    /// [`Error::SampleCount`], with the counts that would do, or if the number of frames in flight
+    /// is out of range.
     pub fn check(&self, gpu: &Gpu) -> Result<()> {
+        self.slots()?;
         self.profile(gpu).map(drop)
+    }
+
+    pub(super) fn slots(&self) -> Result<usize> {
+        match self.frames_in_flight.unwrap_or(FRAMES_IN_FLIGHT) {
+            frames @ 1..=MOST_FRAMES_IN_FLIGHT => Ok(frames),
+            frames => Err(Error::Invalid(format!(
+                "1 to {MOST_FRAMES_IN_FLIGHT} frames can be in flight, not {frames}"
+            ))),
+        }
     }
 
     pub(super) fn profile(&self, gpu: &Gpu) -> Result<QualityProfile> {

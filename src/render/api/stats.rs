@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::gpu::{Device, Result, Timestamps};
-use crate::render::backend::FRAMES_IN_FLIGHT;
 
 /// Counts and times for one finished frame.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -39,15 +38,15 @@ pub struct Profiler {
     /// For each slot. There are none on a queue that cannot write timestamps.
     timestamps: Vec<Timestamps>,
     /// For each slot, from recording until the frame is collected.
-    pub in_flight: [Option<FrameStats>; FRAMES_IN_FLIGHT],
+    pub in_flight: Vec<Option<FrameStats>>,
     pub latest: Option<FrameStats>,
 }
 
 impl Profiler {
-    pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let timestamps = (0..FRAMES_IN_FLIGHT).filter_map(|_| Timestamps::new(device).transpose());
+    pub fn new(device: &Arc<Device>, slots: usize) -> Result<Self> {
+        let timestamps = (0..slots).filter_map(|_| Timestamps::new(device).transpose());
         let timestamps = timestamps.collect::<Result<_>>()?;
-        Ok(Self { timestamps, in_flight: Default::default(), latest: None })
+        Ok(Self { timestamps, in_flight: vec![None; slots], latest: None })
     }
 
     pub fn timestamps(&self, slot: usize) -> Option<&Timestamps> {

@@ -11,7 +11,7 @@ use super::late_latch::LateLatch;
 use super::recorder::Recorder;
 use super::stats::FrameStats;
 use crate::gpu::{Commands, Error, Result};
-use crate::render::backend::{ArenaBinding, DrawRecorder, EngineDraws, FRAMES_IN_FLIGHT};
+use crate::render::backend::{ArenaBinding, DrawRecorder, EngineDraws};
 use crate::render::baseline::{self, technique::Technique};
 use crate::render::composite::{CompositeInput, CompositePass, Output, OutputTarget};
 use crate::render::frame::{self, Pass};
@@ -63,13 +63,18 @@ impl Recorder {
         Ok(())
     }
 
+    /// One for each frame in flight.
+    pub(in crate::render) fn slot_count(&self) -> usize {
+        self.state.backend.frames_in_flight
+    }
+
     /// The slot of the next frame.
     pub(in crate::render) fn slot(&self) -> usize {
-        (self.frames % FRAMES_IN_FLIGHT as u64) as usize
+        (self.frames % self.slot_count() as u64) as usize
     }
 
     pub(super) fn last_slot(&self) -> usize {
-        (self.slot() + FRAMES_IN_FLIGHT - 1) % FRAMES_IN_FLIGHT
+        (self.slot() + self.slot_count() - 1) % self.slot_count()
     }
 
     pub(super) fn technique(&self, technique: Technique) -> Box<dyn DrawViews> {

@@ -8,7 +8,7 @@ use bytemuck::Pod;
 use glam::Vec4;
 use gpu_allocator::MemoryLocation;
 
-use super::{FRAMES_IN_FLIGHT, Instance, Layouts};
+use super::{Instance, Layouts};
 use crate::gpu::{Buffer, Descriptor, DescriptorSet, Device, Error, Result};
 
 /// How much of the buffer a uniform binding sees from its offset.
@@ -28,19 +28,20 @@ pub struct Arena {
     uniform_alignment: usize,
     /// How much of the buffer a storage binding can see.
     storage_range: usize,
-    buffers: [Option<(DescriptorSet, Buffer)>; FRAMES_IN_FLIGHT],
+    /// For each frame in flight.
+    buffers: Vec<Option<(DescriptorSet, Buffer)>>,
     device: Arc<Device>,
 }
 
 impl Arena {
-    pub fn new(device: &Arc<Device>) -> Self {
+    pub fn new(device: &Arc<Device>, frames_in_flight: usize) -> Self {
         let uniform_alignment =
             device.physical.properties.limits.min_uniform_buffer_offset_alignment;
         Self {
             bytes: Vec::new(),
             uniform_alignment: uniform_alignment as usize,
             storage_range: device.physical.properties.limits.max_storage_buffer_range as usize,
-            buffers: Default::default(),
+            buffers: (0..frames_in_flight).map(|_| None).collect(),
             device: device.clone(),
         }
     }

@@ -32,6 +32,7 @@ use crate::gpu::{DeletionQueue, Device, Result, Samplers};
 pub struct Backend {
     pub device: Arc<Device>,
     pub quality: QualityProfile,
+    pub frames_in_flight: usize,
     /// Which passes need the clip workaround on this driver.
     pub clip_workaround: Workaround,
     pub pipelines: Pipelines,
@@ -41,14 +42,15 @@ pub struct Backend {
 }
 
 impl Backend {
-    pub fn new(device: &Arc<Device>, quality: QualityProfile) -> Result<Self> {
+    pub fn new(device: &Arc<Device>, quality: QualityProfile, frames_in_flight: usize) -> Result<Self> {
         Ok(Self {
             device: device.clone(),
             quality,
+            frames_in_flight,
             clip_workaround: Workaround::Never,
             pipelines: Pipelines::new(device)?,
             samplers: Samplers::new(device),
-            arena: Arena::new(device),
+            arena: Arena::new(device, frames_in_flight),
             deletion_queue: DeletionQueue::default(),
         })
     }

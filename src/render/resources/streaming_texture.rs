@@ -1,19 +1,16 @@
 //! Textures whose contents keep changing, fed from a ring of staging buffers or from other images.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use ash::vk;
 use glam::UVec2;
 
 use crate::gpu::{
-    Buffer, Commands, Device, Image, ImageDesc, ImageRef, Owned, Result, Usage, extent,
+    Buffer, Commands, Image, ImageDesc, ImageRef, Owned, Result, Usage, extent,
 };
-use crate::render::backend::FRAMES_IN_FLIGHT;
+use crate::render::backend::Backend;
 use crate::render::software::cpu_mipmaps;
 
-/// One more than can be in flight, so there is always one to write to without waiting.
-const RING: usize = FRAMES_IN_FLIGHT + 1;
 /// A multiple of every texel size, and of what any GPU prefers for a copy.
 const COPY_ALIGNMENT: usize = 256;
 
@@ -62,7 +59,7 @@ pub struct StreamingTexture {
 impl StreamingTexture {
     /// `cpu_mipmaps` needs channels of one byte.
     pub fn new(
-        device: &Arc<Device>,
+        Backend { device, frames_in_flight, .. }: &Backend,
         name: &str,
         planes: Vec<PlaneDesc>,
         sampled: Usage,
@@ -82,7 +79,8 @@ impl StreamingTexture {
             .iter()
             .map(|plane| levels(plane).map(|level| reserve(plane, level)).collect())
             .collect();
-        let ring = (0..RING).filter(|_| len > 0).map(|_| Buffer::staging(device, name, len));
+        // One more than can be in flight, so there is always one to write to without waiting.
+        let ring = (0..=*frames_in_flight).filter(|_| len > 0).map(|_| Buffer::staging(device, name, len));
         let views = owner.iter().map(|image| image.array_view(device, name));
         Ok(Self {
             views: views.collect::<Result<_>>()?,
@@ -163,7 +161,7 @@ impl StreamingTexture {
             let offsets = places.iter().take(levels).map(|place| place.start);
             commands.copy_to_image(self.ring[self.next].raw(), offsets, image);
         }
-        self.next = (self.next + 1) % RING;
+        self.next = (self.next + 1) % self.ring.len();
     }
 
     fn copy_images(&self, commands: &Commands, sources: &[Vec<ImageSource>]) {

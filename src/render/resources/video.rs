@@ -233,8 +233,7 @@ impl Videos {
         cpu_mipmaps: bool,
     ) -> Result<&mut Video> {
         if !self.by_source.get(source).is_some_and(|video| video.planes.holds(&planes)) {
-            let (device, name) = (&backend.device, "the video");
-            let planes = StreamingTexture::new(device, name, planes, Usage::SAMPLED, cpu_mipmaps)?;
+            let planes = StreamingTexture::new(backend, "the video", planes, Usage::SAMPLED, cpu_mipmaps)?;
             let mut old = self.by_source.remove(source);
             let (depth, maps) =
                 old.as_mut().map_or((None, None), |old| (old.depth.take(), old.maps.take()));
@@ -303,5 +302,5 @@ fn depth_planes(size: UVec2, layers: u32) -> Vec<PlaneDesc> {
 
 fn depth_texture(backend: &Backend, planes: Vec<PlaneDesc>) -> Result<StreamingTexture> {
     let sampled = Usage { stages: Stage::VERTEX_SHADER | Stage::FRAGMENT_SHADER, ..Usage::SAMPLED };
-    StreamingTexture::new(&backend.device, "the video's depth", planes, sampled, false)
+    StreamingTexture::new(backend, "the video's depth", planes, sampled, false)
 }

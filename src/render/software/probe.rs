@@ -54,7 +54,7 @@ pub struct DriverFaults {
 
 impl DriverFaults {
     pub fn probe(device: &Arc<Device>, samples: u32) -> Result<Self> {
-        let mut backend = Backend::new(device, QualityProfile::FULL)?;
+        let mut backend = Backend::new(device, QualityProfile::FULL, 1)?;
         let mut targets = Targets::default();
         let mut draw = |samples, multiview, workaround| {
             backend.quality.samples = samples;
