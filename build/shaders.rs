@@ -35,7 +35,8 @@ pub fn compile() -> Result<(), Box<dyn Error>> {
         let spirv = glslc(&Path::new(MINIMAL).join(name), &[])?;
         fs::write(out.join(format!("minimal_{name}.spv")), spirv)?;
     }
-    let constants = fs::read_to_string("shaders/lib/constants.glsl")?;
+    let constants = fs::read_to_string("shaders/lib/constants.glsl")?
+        + &fs::read_to_string("shaders/lib/video.glsl")?;
     Ok(fs::write(out.join("constants.rs"), constants_as_rust(&constants))?)
 }
 

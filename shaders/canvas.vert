@@ -4,5 +4,5 @@
 
 void main() {
     // A hair in front of its plane, so that the wall it hangs on never shows through.
-    emit_vertex(1.0002, 0.0);
+    emit_vertex(nudged(1.0002), 0.0);
 }

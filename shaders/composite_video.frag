@@ -9,7 +9,7 @@
 // `eyes` holds the luma.
 layout(set = 1, binding = 1) uniform sampler2DArray cb_and_cr;
 
-layout(set = 0, binding = 1) uniform Video {
+layout(set = 0, binding = 1) uniform Copied {
     mat3x4 texels_to_rgb_rows;
     vec2 chroma_per_pixel;
     vec2 chroma_of_first_pixel;

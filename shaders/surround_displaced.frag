@@ -18,7 +18,7 @@ float inverse_distance(float parallax, vec3 direction) {
 void main() {
     vec3 direction = normalize(ray);
     vec2 place = draw_surround(direction);
-    float near = inverse_distance(textureLod(depth_map, vec3(place, eye), 0.0).x, direction);
+    float near = nudged(inverse_distance(textureLod(depth_map, vec3(place, eye), 0.0).x, direction));
     vec3 world = direction * canvas.world_to_sphere;
     vec4 clip = views[VIEW].view_projection * vec4(views[VIEW].position * near + world, near);
     gl_FragDepth = flip_if_standard(color.a > 0.5 ? clamp(clip.z / clip.w, 0.0, 1.0) : 0.0);

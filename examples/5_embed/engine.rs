@@ -5,8 +5,6 @@ use glam::UVec2;
 
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-const FRAMES_IN_FLIGHT: usize = 2;
-
 pub struct Engine {
     pub entry: ash::Entry,
     pub instance: ash::Instance,
@@ -18,29 +16,31 @@ pub struct Engine {
     slots: Vec<(vk::CommandBuffer, vk::Fence)>,
     frames: usize,
     images: Vec<vk::Image>,
+    views: Vec<vk::ImageView>,
     buffers: Vec<vk::Buffer>,
     memory: Vec<vk::DeviceMemory>,
 }
 
 impl Engine {
-    pub fn new() -> Result<Self> {
+    pub fn new(frames_in_flight: usize) -> Result<Self> {
         // SAFETY: this runs the system's Vulkan loader, which has to be trusted.
         let entry = unsafe { ash::Entry::load() }?;
-        let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_1);
+        let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
         let info = vk::InstanceCreateInfo::default().application_info(&application);
         // SAFETY: `info` asks for nothing optional.
         let instance = unsafe { entry.create_instance(&info, None) }?;
         // SAFETY: the instance is alive.
         let first =
             *unsafe { instance.enumerate_physical_devices() }?.first().ok_or("no device")?;
-        Self::on(entry, instance, first)
+        Self::on((entry, instance), first, vk::API_VERSION_1_3, frames_in_flight)
     }
 
     /// An engine on one of an instance's devices. It destroys the instance when it is dropped.
     pub fn on(
-        entry: ash::Entry,
-        instance: ash::Instance,
+        (entry, instance): (ash::Entry, ash::Instance),
         physical_device: vk::PhysicalDevice,
+        api_version: u32,
+        frames_in_flight: usize,
     ) -> Result<Self> {
         // SAFETY: the device came from this instance.
         let families =
@@ -53,8 +53,13 @@ impl Engine {
             .queue_priorities(&[1.0])];
         // The one thing that Wheatstone needs enabled.
         let mut multiview = vk::PhysicalDeviceMultiviewFeatures::default().multiview(true);
-        let info =
+        let mut info =
             vk::DeviceCreateInfo::default().queue_create_infos(&queues).push_next(&mut multiview);
+        let mut dynamic =
+            vk::PhysicalDeviceDynamicRenderingFeatures::default().dynamic_rendering(true);
+        if api_version >= vk::API_VERSION_1_3 {
+            info = info.push_next(&mut dynamic);
+        }
         // SAFETY: the device has this queue family.
         let device = unsafe { instance.create_device(physical_device, &info, None) }?;
         let info = vk::CommandPoolCreateInfo::default()
@@ -69,8 +74,8 @@ impl Engine {
         let slot = |_| unsafe {
             Ok((device.allocate_command_buffers(&info)?[0], device.create_fence(&signalled, None)?))
         };
-        let slots = (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?;
-        let (images, buffers, memory) = Default::default();
+        let slots = (0..frames_in_flight).map(slot).collect::<Result<_>>()?;
+        let (images, views, buffers, memory) = Default::default();
         Ok(Self {
             entry,
             instance,
@@ -81,6 +86,7 @@ impl Engine {
             slots,
             frames: 0,
             images,
+            views,
             buffers,
             memory,
         })
@@ -112,11 +118,31 @@ impl Engine {
         }
     }
 
-    /// Records a frame and submits it. It waits only for the frame before last, whose command buffer
-    /// it takes, so the GPU draws one frame while the CPU records the next.
+    /// A view of every layer.
+    pub fn view(
+        &mut self,
+        image: vk::Image,
+        format: vk::Format,
+        aspect: vk::ImageAspectFlags,
+    ) -> Result<vk::ImageView> {
+        let info = vk::ImageViewCreateInfo::default()
+            .image(image)
+            .format(format)
+            .view_type(vk::ImageViewType::TYPE_2D_ARRAY)
+            .subresource_range(every_layer(aspect));
+        // SAFETY: the image is this engine's, and has this format.
+        Ok(*self.views.push_mut(unsafe { self.device.create_image_view(&info, None) }?))
+    }
+
+    pub fn frames_in_flight(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// Records a frame and submits it. It waits only for the oldest frame in flight, whose command
+    /// buffer it takes, so the GPU draws the others while the CPU records this one.
     pub fn frame(&mut self, record: impl FnOnce(vk::CommandBuffer) -> Result<()>) -> Result<()> {
         let (device, (commands, fence)) =
-            (&self.device, self.slots[self.frames % FRAMES_IN_FLIGHT]);
+            (&self.device, self.slots[self.frames % self.slots.len()]);
         self.frames += 1;
         // SAFETY: once the fence has signalled, the GPU has finished with the command buffer.
         unsafe {
@@ -142,23 +168,22 @@ impl Engine {
         Ok(unsafe { self.device.device_wait_idle() }?)
     }
 
-    /// The pixels of one of this engine's images, which has just been drawn to.
+    /// The pixels of one of this engine's 32-bit images, which has just been drawn to.
     pub fn read(&mut self, image: vk::Image, size: UVec2, layers: u32) -> Result<Vec<u8>> {
-        let bytes = u64::from(4 * size.element_product() * layers);
+        self.read_texels(image, size, layers, 4)
+    }
+
+    pub fn read_texels(
+        &mut self,
+        image: vk::Image,
+        size: UVec2,
+        layers: u32,
+        texel_bytes: u32,
+    ) -> Result<Vec<u8>> {
+        let bytes = u64::from(texel_bytes * size.element_product() * layers);
         let (buffer, mapped) = self.mapped_buffer(bytes, vk::BufferUsageFlags::TRANSFER_DST)?;
         let color = vk::ImageAspectFlags::COLOR;
-        let drawn = [vk::ImageMemoryBarrier::default()
-            .image(image)
-            .subresource_range(
-                vk::ImageSubresourceRange::default()
-                    .aspect_mask(color)
-                    .level_count(1)
-                    .layer_count(layers),
-            )
-            .old_layout(Layout::COLOR_ATTACHMENT_OPTIMAL)
-            .new_layout(Layout::TRANSFER_SRC_OPTIMAL)
-            .src_access_mask(Access::COLOR_ATTACHMENT_WRITE)
-            .dst_access_mask(Access::TRANSFER_READ)];
+        let layouts = [Layout::COLOR_ATTACHMENT_OPTIMAL, Layout::TRANSFER_SRC_OPTIMAL];
         let layers = vk::ImageSubresourceLayers::default().aspect_mask(color).layer_count(layers);
         let copy =
             [vk::BufferImageCopy::default().image_subresource(layers).image_extent(extent(size))];
@@ -168,22 +193,8 @@ impl Engine {
         let (device, none) = (self.device.clone(), vk::DependencyFlags::empty());
         // SAFETY: the image is a colour attachment, and the buffer was sized for it.
         self.frame(|commands| unsafe {
-            device.cmd_pipeline_barrier(
-                commands,
-                Stage::COLOR_ATTACHMENT_OUTPUT,
-                Stage::TRANSFER,
-                none,
-                &[],
-                &[],
-                &drawn,
-            );
-            device.cmd_copy_image_to_buffer(
-                commands,
-                image,
-                Layout::TRANSFER_SRC_OPTIMAL,
-                buffer,
-                &copy,
-            );
+            transition(&device, commands, (image, color), layouts);
+            device.cmd_copy_image_to_buffer(commands, image, layouts[1], buffer, &copy);
             device.cmd_pipeline_barrier(
                 commands,
                 Stage::TRANSFER,
@@ -240,6 +251,35 @@ impl Engine {
     }
 }
 
+/// One barrier that waits for everything, for every layer of an image.
+///
+/// # Safety
+/// `commands` must be recording, outside a render pass, and the image must be in layout `from`.
+pub unsafe fn transition(
+    device: &ash::Device,
+    commands: vk::CommandBuffer,
+    (image, aspect): (vk::Image, vk::ImageAspectFlags),
+    [from, to]: [vk::ImageLayout; 2],
+) {
+    let barrier = [vk::ImageMemoryBarrier::default()
+        .image(image)
+        .subresource_range(every_layer(aspect))
+        .old_layout(from)
+        .new_layout(to)
+        .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
+        .dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE)];
+    let all = vk::PipelineStageFlags::ALL_COMMANDS;
+    // SAFETY: the caller's promise.
+    unsafe {
+        device.cmd_pipeline_barrier(commands, all, all, Default::default(), &[], &[], &barrier)
+    };
+}
+
+fn every_layer(aspect: vk::ImageAspectFlags) -> vk::ImageSubresourceRange {
+    let range = vk::ImageSubresourceRange::default().aspect_mask(aspect);
+    range.level_count(1).layer_count(vk::REMAINING_ARRAY_LAYERS)
+}
+
 fn extent(size: UVec2) -> vk::Extent3D {
     vk::Extent3D { width: size.x, height: size.y, depth: 1 }
 }
@@ -251,6 +291,7 @@ impl Drop for Engine {
         unsafe {
             let _ = device.device_wait_idle();
             self.slots.iter().for_each(|&(_, fence)| device.destroy_fence(fence, None));
+            self.views.iter().for_each(|&view| device.destroy_image_view(view, None));
             self.images.iter().for_each(|&image| device.destroy_image(image, None));
             self.buffers.iter().for_each(|&buffer| device.destroy_buffer(buffer, None));
             self.memory.iter().for_each(|&memory| device.free_memory(memory, None));

@@ -1,28 +1,31 @@
-//! Wheatstone inside another engine, which has its own device, command buffers, eye matrices,
-//! colour and depth images, decoder and pipeline. Its green cube passes behind a filmed square and
-//! in front of the filmed wall. `engine.rs` and `cube.rs` stand in for that engine, and
-//! `docs/embedding.md` has the rules. It needs none of the default features.
+//! Wheatstone inside a Vulkan 1.3 engine, which has its own device, dynamic rendering, floating-point
+//! target, MSAA and three frames in flight. Its cube and its glass pass behind a filmed square and
+//! before the filmed wall, and its own shader shows the same film on a curved screen. The other files
+//! stand in for that engine, and `docs/embedding.md` has the rules. It needs no default feature.
 //!
 //!     cargo run --example 5_embed -- out.png
 
-mod cube;
+mod bindings;
 mod engine;
+mod hdr_pass;
+mod pipeline;
+mod shaders;
 
-use wheatstone::ash::vk::{Format, ImageUsageFlags as Usage, PipelineBindPoint};
+use wheatstone::ash::vk::{Format, ImageUsageFlags as Usage};
 use wheatstone::frame::{DepthFrame, DepthTexel, Picture, Plane, Planes, StereoFrame};
-use wheatstone::glam::{Mat4, UVec2, Vec3, Vec4, uvec2, vec3};
+use wheatstone::glam::{Mat4, UVec2, Vec3, Vec4, uvec2, vec4};
 use wheatstone::gpu::Gpu;
-use wheatstone::render::{
-    DrawPhase, EngineImage, EyeAttachments, Output, Recorder, Settings, Shot,
-};
-use wheatstone::scene::{Canvas, Occlusion, Scene};
-use wheatstone::stereo::{EyeView, StereoViews};
+use wheatstone::render::{EngineImage, PassFormats, Recorder, Settings, Shot, Step};
+use wheatstone::scene::{Canvas, Occlusion};
+use wheatstone::stereo::{Eye, EyeView, Mode, StereoViews};
 
-use cube::{Cube, Subpass};
+use bindings::Bindings;
 use engine::{Engine, Result};
+use hdr_pass::{COLOR, DEPTH, HdrPass, RESOLVED_USAGE, SAMPLES};
+use pipeline::Pipeline;
 
 const SIZE: UVec2 = uvec2(320, 320);
-const FORMAT: Format = Format::R8G8B8A8_SRGB;
+const FRAMES_IN_FLIGHT: usize = 3;
 
 /// An eye as OpenXR describes it: a pose, and the tangents of four angles.
 fn headset_eye(x: f32, [left, right, down, up]: [f32; 4]) -> EyeView {
@@ -59,79 +62,70 @@ fn picture(nv12: &[u8]) -> Result<Picture<'_>> {
 
 fn main() -> Result<()> {
     let path = std::env::args().nth(1).unwrap_or("embed.png".into());
-    let mut engine = Engine::new()?;
-    let mut image = |format, layers, usage| -> Result<_> {
-        let raw = engine.image(SIZE, format, [layers, 1], usage)?;
-        Ok((raw, EngineImage::new(raw, format, SIZE, usage)))
-    };
-    let readable = Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC;
-    let (headset, color) = image(FORMAT, 2, readable | Usage::SAMPLED)?;
-    let (_, depth) = image(Format::D16_UNORM, 2, Usage::DEPTH_STENCIL_ATTACHMENT)?;
-    let (spectator, window) = image(FORMAT, 1, readable)?;
+    let mut engine = Engine::new(FRAMES_IN_FLIGHT)?;
+    let (hdr, mut bindings) = (HdrPass::new(&mut engine, SIZE, 0b11)?, Bindings::new(&mut engine)?);
+    let pipeline = |strip| Pipeline::new(&engine.device, &hdr.target(bindings.layout), strip);
+    let (cube, glass) = (pipeline(shaders::CUBE)?, pipeline(shaders::GLASS)?);
+    let screen = pipeline(shaders::CURVED_SCREEN)?;
 
     let Engine { entry, instance, physical_device, device, queue_family, .. } = &engine;
     // SAFETY: the engine enabled multiview, leaves its queue alone for now, and is dropped last.
     let gpu = unsafe { Gpu::from_raw(entry, instance, *physical_device, device, *queue_family) }?;
-    let (device, mut recorder) = (device.clone(), Recorder::new(&gpu, &Settings::default())?);
-    // Once for each image of a swapchain, not once a frame.
-    // SAFETY: the images are as described, and outlive the recorder.
-    let (eyes, anaglyph) = unsafe {
-        (
-            recorder.eye_target(EyeAttachments::new(color).depth(depth))?,
-            recorder.output_image(window)?,
-        )
-    };
-
-    // SAFETY: as above.
-    let pass = unsafe { recorder.eye_pass_info(&eyes) }?;
-    let subpass = Subpass {
-        render_pass: pass.render_pass,
-        index: pass.subpass(DrawPhase::InsideVideo),
-        samples: pass.samples,
-        depth_test: pass.depth_compare_op,
-        eyes_layout: pass.view_set_layout,
-    };
-    let cube = Cube::new(&device, &subpass)?;
+    let mut recorder =
+        Recorder::new(&gpu, &Settings::default().frames_in_flight(FRAMES_IN_FLIGHT))?;
+    // SAFETY: the engine enabled dynamic rendering.
+    let pass = unsafe { recorder.engine_pass(PassFormats::new(&[COLOR], DEPTH).samples(SAMPLES)) }?;
 
     // A canvas 3 m away, with the square on its plane and the wall at 6 m. A `Calibrator` would
     // measure this depth from real footage.
-    let (mut scene, mut canvas) = (Scene::default(), Canvas::new("video"));
-    (canvas.occlusion, canvas.auto_offset) = (Occlusion::Depth, false);
-    scene.canvases.push(canvas);
+    let mut canvases = [Canvas::new("video")];
+    canvases[0].occlusion = Occlusion::Depth;
     let map = || square_on_wall(DepthTexel::new(0.0), DepthTexel::new(0.016));
     recorder.upload_depth("video", Some(&DepthFrame::new(uvec2(16, 16), map(), map())?))?;
+    let mut dimmed = Canvas::new("video");
+    dimmed.gain = 0.5;
 
     // The left eye's video is red and the right eye's is blue, to show which went where.
     let (left, right) = (decoded([63, 102, 240]), decoded([32, 240, 118]));
-    for x in [0.0, 0.2, 0.4, 0.7] {
+    for x in [0.0, 0.1, 0.2, 0.4, 0.7] {
         recorder.upload("video", &StereoFrame::new(picture(&left)?, picture(&right)?)?)?;
-        let shot = Shot::new(&scene).views(headset_views()).culling_margin(0.1, 0.02);
-        // SAFETY: `frame` gives a recording command buffer, after waiting for the frame before
-        // last, and submits it afterwards. The cube's pipeline was built for this phase.
+        let (film, views) = (recorder.video(&dimmed)?, headset_views());
+        // SAFETY: `frame` gives a recording command buffer, after waiting for the oldest frame, and
+        // submits it afterwards. Every draw is inside the pass that it was made for.
         engine.frame(|commands| unsafe {
-            recorder.record_eyes_with(commands, &shot, &eyes, |turn| {
-                if turn.phase == DrawPhase::InsideVideo {
-                    let (point, offsets) = (PipelineBindPoint::GRAPHICS, &turn.dynamic_offsets);
-                    device.cmd_bind_descriptor_sets(
-                        commands,
-                        point,
-                        cube.layout,
-                        0,
-                        &[turn.view_set],
-                        offsets,
-                    );
-                    cube.draw(commands, vec3(x, 0.0, -4.5), 0.6, turn.first_eye.index() as u32);
-                }
-            })?;
-            recorder.record_composite(commands, &eyes, &anaglyph, &Output::default())?;
-            // A headset would be asked for its poses again here, at the last moment.
-            Ok(recorder.late_latch(&headset_views())?)
+            let set =
+                (bindings.next(Eye::BOTH.map(|eye| views.eye(eye).view_projection())), &[][..]);
+            bindings.write(film.constants(), [film.luma, film.chroma, film.depth]);
+
+            let shot = Shot::of_canvases(&canvases, views);
+            let wanted = [(&pass, Step::Film), (&pass, Step::Planes)];
+            let steps = recorder.record_uploads(commands, &shot, SIZE, &wanted)?;
+            hdr.record(commands, || {
+                steps[0].record(commands);
+                // These stand among the filmed things.
+                cube.draw(commands, set, [vec4(x, 0.4, -4.5, 0.6), vec4(0.0, 1.0, 0.0, 1.0)]);
+                glass.draw(commands, set, [vec4(-x, -0.4, -4.5, 0.6), vec4(0.0, 1.0, 0.0, 0.5)]);
+                steps[1].record(commands);
+                // The rest of the world stays out of the film.
+                screen.draw(commands, set, [vec4(0.0, 1.6, 0.0, 3.0), vec4(-0.5, 0.5, 0.8, 0.0)]);
+            });
+            Ok(())
         })?;
     }
 
-    // The images are now attachments, which is how OpenXR takes them back.
-    let rgba = [engine.read(headset, SIZE, 2)?, engine.read(spectator, SIZE, 1)?].concat();
-    image::save_buffer(&path, &rgba, SIZE.x, 3 * SIZE.y, image::ColorType::Rgba8)?;
-    println!("{path} has the left eye, the right eye and the spectator's anaglyph, from the top");
+    // The engine's own post-processing would go here. Ours packs the eyes into one sRGB picture.
+    let (size, format) = (SIZE * uvec2(2, 1), Format::R8G8B8A8_SRGB);
+    let usage = Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC;
+    let window = engine.image(size, format, [1, 1], usage)?;
+    // SAFETY: the images are as described, and `read` waits for every frame.
+    engine.frame(|commands| unsafe {
+        let eyes =
+            recorder.eye_image(EngineImage::new(hdr.resolved(), COLOR, SIZE, RESOLVED_USAGE))?;
+        let output = recorder.output_image(EngineImage::new(window, format, size, usage))?;
+        Ok(recorder.record_composite(commands, &eyes, &output, &Mode::Sbs.into())?)
+    })?;
+    let rgba = engine.read(window, size, 1)?;
+    image::save_buffer(&path, &rgba, size.x, size.y, image::ColorType::Rgba8)?;
+    println!("{path} has the left eye and the right eye, side by side");
     Ok(())
 }

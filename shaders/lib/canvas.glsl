@@ -1,32 +1,21 @@
 // One canvas. The host's side is src/render/draws/canvas.rs.
 
-// Positions run from 0 to 1. "Shown" is the upright picture; "luma" and "chroma" are its planes.
-struct CanvasEye {
-    mat3x2 canvas_to_shown;
-    mat3x2 shown_to_luma;
-    mat3x2 shown_to_chroma;
-    mat3x4 texels_to_rgb_rows;
-    // The ten terms of a cubic that lines up the cameras' rows.
-    mat3x4 row_warp;
-};
+#include "video.glsl"
 
 layout(set = 0, binding = 1) uniform Canvas {
-    vec4 unread; // For a software driver: see docs/architecture.md.
+    Video video; // First, for its first word is never read: see docs/architecture.md.
     mat4 placement;
-    CanvasEye eyes[2];
-    mat3 to_srgb_primaries;
+    // What shows where the picture does not.
+    vec4 blank;
     // From one side of the whole picture to the other, in the world.
     vec3 picture_width;
-    float offset;
-    float peak_nits;
-    float last_layer;
-    bool is_faced_squarely;
     int samples;
     // A scale and a bias. A live scene has a depth buffer in place of a map.
     vec2 depth_to_parallax;
     // The part of the canvas that is drawn.
     vec2 part_origin;
     vec2 part_size;
+    bool is_faced_squarely;
     bool has_map_for_each_view;
 #ifdef SURROUND
     mat3 world_to_sphere;
@@ -52,8 +41,13 @@ vec2 depth_at(vec2 shown, float layer) {
     return vec2(to_parallax(texel.x), texel.y);
 }
 
+// Colour that is drawn after its depth comes a hair nearer, so that rounding cannot fail the test.
+float nudged(float near) {
+    return HAS(AFTER_DEPTH) ? near * 1.0001 : near;
+}
+
 // The canvas's distance over that of the filmed point, from the point's parallax. It is kept
 // above 0, where the eyes would diverge, and short of the viewer's nose.
 float nearness(float parallax, float nearness_per_parallax) {
-    return clamp(1.0 - (parallax + canvas.offset) * nearness_per_parallax, 0.01, 4.0);
+    return nudged(clamp(1.0 - (parallax + canvas.video.offset) * nearness_per_parallax, 0.01, 4.0));
 }

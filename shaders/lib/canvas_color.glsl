@@ -2,13 +2,13 @@
 
 #include "view.glsl"
 #include "canvas.glsl"
-#include "video.glsl"
+#include "canvas_planes.glsl"
 
 #define VARYING in
 #include "canvas_varyings.glsl"
 
 // A choice, because on a CPU an index that differs between pixels is slow.
-#define OF_THIS_EYE(member) (eye_side_and_map.x < 0.5 ? canvas.eyes[0].member : canvas.eyes[1].member)
+#define OF_THIS_EYE(member) (eye_side_and_map.x < 0.5 ? canvas.video.eyes[0].member : canvas.video.eyes[1].member)
 
 layout(location = 0) out vec4 color;
 
@@ -21,15 +21,15 @@ float own_map() {
 }
 
 vec2 own_depth() {
-    return HAS(DISPLACED | SYNTHESISED) ? depth_at(own_place(), own_map()) : vec2(0.0);
+    return HAS(DISPLACED | VIDEO_SYNTHESISED) ? depth_at(own_place(), own_map()) : vec2(0.0);
 }
 
 // The mesh's lines, moved by half the parallax in each eye so that they lie on what was filmed.
 vec3 with_wires(vec3 picture, float parallax, float near) {
     vec2 grid = vec2(GRID_COLUMNS, GRID_ROWS);
     vec2 cell = uv_and_shown.xy * grid, pixel = fwidth(cell);
-    float window = canvas.eyes[0].canvas_to_shown[0].x;
-    cell.x -= HAS(DISPLACED) ? eye_side_and_map.y * (parallax + canvas.offset) / window * grid.x : 0.0;
+    float window = canvas.video.eyes[0].canvas_to_shown[0].x;
+    cell.x -= HAS(DISPLACED) ? eye_side_and_map.y * (parallax + canvas.video.offset) / window * grid.x : 0.0;
     vec2 away = abs(fract(cell + 0.5) - 0.5) / pixel;
     vec3 wire = mix(vec3(0.1, 0.3, 1.0), vec3(1.0, 0.9, 0.2), smoothstep(0.3, 1.2, near));
     return mix(wire, picture * 0.35, smoothstep(0.3, 1.2, min(away.x, away.y)));
@@ -40,38 +40,31 @@ vec4 along(int axis) {
     return vec4(OF_THIS_EYE(shown_to_luma[axis]), OF_THIS_EYE(shown_to_chroma[axis]));
 }
 
-float row_warp(vec2 shown) {
-    mat3x4 terms = OF_THIS_EYE(row_warp);
-    float x = 2.0 * shown.x - 1.0, y = 2.0 * shown.y - 1.0;
-    return dot(terms[0], vec4(1.0, x, y, x * x)) + dot(terms[1], vec4(x * y, y * y, x * x * x, x * x * y))
-         + dot(terms[2].xy, vec2(x * y * y, y * y * y));
-}
-
 // Where this pixel reads the luma and chroma planes, if its colour is taken from `shift` away.
 vec4 own_texel(float shift) {
     vec4 at = luma_and_chroma;
-    if (HAS(SYNTHESISED)) {
+    if (HAS(VIDEO_SYNTHESISED)) {
         at += shift * along(0);
     }
-    return HAS(ROW_WARP) ? at + row_warp(own_place()) * along(1) : at;
+    return HAS(VIDEO_ROW_WARP) ? at + video_row_warp(OF_THIS_EYE(row_warp), own_place()) * along(1) : at;
 }
 
 // The view picks the layer. A mono picture has only one.
 float own_layer() {
-    return min(eye_side_and_map.x, canvas.last_layer);
+    return min(eye_side_and_map.x, canvas.video.last_layer);
 }
 
 // This pixel's R'G'B'.
 vec3 own_signal(float shift) {
-    vec4 at = own_texel(shift);
-    return vec4(read_planes(vec3(at.xy, own_layer()), vec3(at.zw, own_layer())), 1.0) * texels_to_rgb_rows;
+    vec3 texels = video_texels(FEATURES, luma_or_rgb, cb_and_cr, own_texel(shift), own_layer());
+    return vec4(texels, 1.0) * texels_to_rgb_rows;
 }
 
 vec4 canvas_color(vec3 signal, float parallax, float near) {
     if (HAS(BLANK)) {
-        return stored(vec3(0.01), 1.0);
+        return stored(canvas.blank.rgb, canvas.blank.a);
     }
-    if (HAS(ENCODE_SRGB) && !HAS(LINEAR_INPUT | PQ | HLG | WIDE_GAMUT | WIREFRAME)) {
+    if (HAS(ENCODE_SRGB) && !HAS(VIDEO_LINEAR | VIDEO_PQ | VIDEO_HLG | VIDEO_WIDE_GAMUT | GAIN | WIREFRAME)) {
         return vec4(signal, 1.0); // It is sRGB already.
     }
     vec3 picture = to_linear_light(signal);

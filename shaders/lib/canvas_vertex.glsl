@@ -18,7 +18,7 @@ vec3 on_canvas() {
 }
 
 vec2 on_picture() {
-    return canvas.eyes[views[VIEW].eye].canvas_to_shown * vec3(uv(), 1.0);
+    return canvas.video.eyes[views[VIEW].eye].canvas_to_shown * vec3(uv(), 1.0);
 }
 
 float depth_layer() {
@@ -27,7 +27,7 @@ float depth_layer() {
 
 // Puts the vertex at 1 / `near` of its distance from the view.
 void emit_vertex(float near, float nearness_per_parallax) {
-    CanvasEye mapping = canvas.eyes[views[VIEW].eye];
+    VideoEye mapping = canvas.video.eyes[views[VIEW].eye];
     vec3 shown = vec3(on_picture(), 1.0);
     uv_and_shown = vec4(uv(), shown.xy);
     luma_and_chroma = vec4(mapping.shown_to_luma * shown, mapping.shown_to_chroma * shown);

@@ -31,21 +31,16 @@ const uint LAMP_SHADOWS = 1 << 15;
 const uint MAX_LAMPS = 4;
 const uint CASCADES = 4;
 
-// Canvases. With neither of the first two, the picture is RGB.
-const uint GRAY = 1 << 1;
-const uint YUV = 1 << 2;
-const uint LINEAR_INPUT = 1 << 4;
-const uint PQ = 1 << 5;
-const uint HLG = 1 << 6;
-const uint WIDE_GAMUT = 1 << 7;
+// Canvases, which also have the features of video.glsl
 const uint DISPLACED = 1 << 8;
-const uint SYNTHESISED = 1 << 9;
 const uint WIREFRAME = 1 << 10;
 const uint BLANK = 1 << 11;
 const uint REFLECTED = 1 << 12;
-const uint ROW_WARP = 1 << 3;
 const uint FISHEYE = 1 << 13;
 const uint OUTLINES = 1 << 14;
+const uint TONE_MAPPED = 1 << 15;
+const uint GAIN = 1 << 17;
+const uint AFTER_DEPTH = 1 << 18;
 const uint GRID_COLUMNS = 16;
 const uint GRID_ROWS = 9;
 

@@ -1,13 +1,12 @@
 // The sRGB transfer curve.
 
-// A fit that is within an eightieth of a level from 0 to 1. It is much quicker than pow on a CPU.
+#include "video.glsl"
+
 vec3 srgb_to_linear(vec3 encoded) {
-    vec3 curve = ((0.0871156 * encoded - 0.3070022) * encoded + 0.666875) * encoded + 0.5194671;
-    curve = (curve * encoded + 0.0327372) * encoded + 0.0009171;
-    return mix(curve, encoded / 12.92, lessThanEqual(encoded, vec3(0.04045)));
+    return video_srgb_to_linear(encoded);
 }
 
-// Likewise, within a fortieth of a level.
+// A fit that is within a fortieth of a level. It is much quicker than pow on a CPU.
 vec3 linear_to_srgb(vec3 light) {
     vec3 root = sqrt(sqrt(light));
     vec3 curve = (((0.073523 * root - 0.315545) * root + 1.104473) * root + 0.203084) * root - 0.065535;

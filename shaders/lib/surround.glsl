@@ -4,7 +4,7 @@
 #define SURROUND
 #include "view.glsl"
 #include "canvas.glsl"
-#include "video.glsl"
+#include "canvas_planes.glsl"
 
 layout(location = 0) in vec3 ray;
 layout(location = 1) flat in int eye;
@@ -37,10 +37,10 @@ vec2 draw_surround(vec3 direction) {
     float pixel = max(length(dFdx(direction)), length(dFdy(direction)));
     float level = log2(pixel * canvas.texels_per_radian);
 
-    CanvasEye mapping = canvas.eyes[eye];
+    VideoEye mapping = canvas.video.eyes[eye];
     vec3 shown = vec3(place.xy, 1.0);
     vec4 at = vec4(mapping.shown_to_luma * shown, mapping.shown_to_chroma * shown);
-    vec3 texels = read_planes_at_level(at, min(float(eye), canvas.last_layer), level);
+    vec3 texels = read_planes_at_level(at, min(float(eye), canvas.video.last_layer), level);
     vec3 light = to_linear_light(vec4(texels, 1.0) * mapping.texels_to_rgb_rows);
     color = stored(light, canvas.is_whole != 0 ? 1.0 : clamp(place.z / pixel + 0.5, 0.0, 1.0));
     return place.xy;

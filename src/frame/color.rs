@@ -23,9 +23,9 @@ named_enum! {
         /// Any standard-range curve. It counts as sRGB, so code values pass through unchanged.
         #[default]
         Sdr = "sdr",
-        /// SMPTE ST 2084, tone-mapped for display.
+        /// SMPTE ST 2084, tone-mapped unless it is drawn to a floating-point target.
         Pq = "pq",
-        /// Hybrid log-gamma, tone-mapped for display.
+        /// Hybrid log-gamma, likewise.
         Hlg = "hlg",
     }
 }

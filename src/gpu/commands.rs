@@ -46,8 +46,8 @@ impl Usage {
     }
 }
 
-/// Whoever makes one promises that the command buffer is recording, outside a render pass, and
-/// that what is recorded stays alive until the GPU has run it.
+/// Whoever makes one promises that the command buffer is recording, outside a render pass unless
+/// it is only drawn to, and that what is recorded stays alive until the GPU has run it.
 pub(crate) struct Commands<'a> {
     pub raw: vk::CommandBuffer,
     pub device: &'a ash::Device,

@@ -18,6 +18,17 @@ pub fn is_unorm(format: Format) -> bool {
     )
 }
 
+/// Whether `format` holds light that is brighter than white.
+pub fn is_float(format: Format) -> bool {
+    matches!(
+        format,
+        Format::R16G16B16A16_SFLOAT
+            | Format::R32G32B32A32_SFLOAT
+            | Format::B10G11R11_UFLOAT_PACK32
+            | Format::E5B9G9R9_UFLOAT_PACK32
+    )
+}
+
 /// What to clear an attachment to, for it to show `light`.
 pub fn clear_color(format: Format, light: Vec3) -> [f32; 4] {
     let encode = |light: f32| {

@@ -47,7 +47,7 @@ pub(crate) use lifetimes::{DeletionQueue, Pool};
 pub use options::GpuOptions;
 pub(crate) use owned::Owned;
 pub use physical::DeviceInfo;
-pub(crate) use pipeline::{Blend, PipelineDesc, VertexInput};
+pub(crate) use pipeline::{Blend, ForeignPass, PipelineDesc, VertexInput};
 pub(crate) use pipeline_cache::PipelineCache;
 pub use raw::RawHandles;
 pub(crate) use readback::Readback;

@@ -26,6 +26,17 @@ pub(crate) struct VertexInput {
     pub attributes: &'static [vk::VertexInputAttributeDescription],
 }
 
+/// A pass that someone else begins.
+#[derive(Clone, Debug)]
+pub(crate) struct ForeignPass {
+    /// Only the first is drawn to.
+    pub colors: Vec<vk::Format>,
+    pub depth: vk::Format,
+    pub stencil: vk::Format,
+    pub view_mask: u32,
+    pub subpass: u32,
+}
+
 pub(crate) struct PipelineDesc<'a> {
     pub vertex: &'a [u32],
     pub fragment: Option<&'a [u32]>,
@@ -33,7 +44,9 @@ pub(crate) struct PipelineDesc<'a> {
     pub specialization: [u32; 2],
     pub input: VertexInput,
     pub layout: vk::PipelineLayout,
+    /// Null for a foreign pass that is dynamic rendering.
     pub pass: vk::RenderPass,
+    pub foreign: Option<&'a ForeignPass>,
     pub subpass: u32,
     pub samples: u32,
     pub cull: vk::CullModeFlags,
@@ -92,11 +105,20 @@ impl PipelineDesc<'_> {
             .depth_test_enable(self.depth_test.is_some())
             .depth_compare_op(self.depth_test.unwrap_or_default())
             .depth_write_enable(self.depth_write);
-        let attachments = self.blend.attachments();
+        let mut attachments = self.blend.attachments();
+        let mut rendering = vk::PipelineRenderingCreateInfo::default();
+        if let Some(foreign) = self.foreign {
+            attachments.resize(foreign.colors.len(), Default::default());
+            rendering = rendering
+                .view_mask(foreign.view_mask)
+                .color_attachment_formats(&foreign.colors)
+                .depth_attachment_format(foreign.depth)
+                .stencil_attachment_format(foreign.stencil);
+        }
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments);
         let dynamic = vk::PipelineDynamicStateCreateInfo::default()
             .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
-        let info = vk::GraphicsPipelineCreateInfo::default()
+        let mut info = vk::GraphicsPipelineCreateInfo::default()
             .stages(&stages)
             .vertex_input_state(&input)
             .input_assembly_state(&assembly)
@@ -108,7 +130,10 @@ impl PipelineDesc<'_> {
             .dynamic_state(&dynamic)
             .layout(self.layout)
             .render_pass(self.pass)
-            .subpass(self.subpass);
+            .subpass(self.foreign.map_or(self.subpass, |foreign| foreign.subpass));
+        if self.pass == vk::RenderPass::null() {
+            info = info.push_next(&mut rendering);
+        }
         let cache = cache
             .or(device.pipeline_cache.as_ref())
             .map_or(vk::PipelineCache::null(), |cache| cache.raw);

@@ -92,7 +92,12 @@ impl EyePass {
         for views in routing.batches(&backend.device, job.viewpoint.count()) {
             batches.push(ViewBatch {
                 framebuffer: targets.framebuffer(backend, job.target, job.desc, routing, &views)?,
-                uniforms: uniforms::push(&mut backend.arena, &scene, &job.viewpoint.views, &views),
+                uniforms: uniforms::push(
+                    &mut backend.arena,
+                    &scene,
+                    &job.viewpoint.views,
+                    views.clone(),
+                ),
                 views,
             });
         }

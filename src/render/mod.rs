@@ -35,14 +35,17 @@ mod export;
 mod software;
 
 pub use api::engine::{DrawContext, EyeAttachments, EyeImage, EyePassInfo, OutputImage};
+pub use api::engine_pass::{EnginePass, PassFormats};
+pub use api::engine_steps::StepDraws;
 pub use api::recorder::Recorder;
 pub use api::renderer::Renderer;
 pub use api::settings::Settings;
 pub use api::stats::FrameStats;
+pub use api::video_resource::{VIDEO_GLSL, VideoResource};
 pub use backend::{DepthConvention, DrawPhase, FRAMES_IN_FLIGHT, OverlayVertex};
 pub use baseline::technique::Technique;
 pub use composite::Output;
-pub use draws::{Inspect, OverlayMesh};
+pub use draws::{Inspect, OverlayMesh, Step};
 pub use export::image::Image;
 pub use export::ycbcr::YcbcrImage;
 pub use foveation::Foveation;

@@ -7,8 +7,18 @@ use glam::{Affine3A, Vec2, Vec3, Vec4};
 
 use super::resources::{Shapes, VideoBinding};
 use super::views::Viewpoint;
-use crate::scene::{Canvas, Deformation, Material, Mesh, Object, Pose, Poses, Surface};
+use crate::scene::{Canvas, Deformation, Material, Mesh, Object, Occlusion, Pose, Poses, Surface};
 use crate::stereo::{Camera, Sphere};
+
+/// What a shot asks of all its canvases.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CanvasOptions {
+    /// Whether the plane of a canvas with depth is left out.
+    pub keeps_filmed_depth: bool,
+    pub always_tone_maps: bool,
+    /// What a hidden canvas paints, if anything.
+    pub hidden_color: Option<Vec4>,
+}
 
 /// A canvas with its picture, and so with a size.
 #[derive(Clone, Copy)]
@@ -17,6 +27,7 @@ pub struct PlacedCanvas<'a> {
     pub video: VideoBinding,
     /// From a unit square around the origin.
     pub placement: Affine3A,
+    pub options: CanvasOptions,
 }
 
 impl PlacedCanvas<'_> {
@@ -25,6 +36,11 @@ impl PlacedCanvas<'_> {
             center: self.placement.translation.into(),
             radius: self.placement.transform_vector3(Vec3::new(0.5, 0.5, 0.0)).length(),
         }
+    }
+
+    /// Whether what is filmed on it hides things.
+    pub fn has_depth(&self) -> bool {
+        self.canvas.occlusion == Occlusion::Depth && self.video.has_depth
     }
 
     pub fn is_hidden(&self) -> bool {

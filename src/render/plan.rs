@@ -15,7 +15,7 @@ use super::foveation::{Foveation, Insets};
 use super::frame::Pass;
 use super::placement::{PlacedCanvas, place};
 use super::resources::{VideoBinding, WantedViews};
-use super::shot::Shot;
+use super::shot::{Shot, check_apart};
 use super::state::RenderState;
 use super::targets::{Target, eye_image};
 use super::uniforms::Shadows;
@@ -54,11 +54,19 @@ pub struct Planner<'a> {
     pub passes: Vec<Pass>,
     /// Whether a canvas gives both eyes all the colours of an anaglyph. See [`Shot::shown_as`].
     pub keeps_an_anaglyph: bool,
+    /// Whether a film's depth is worked out from the distance between a caller's two eyes.
+    pub needs_two_places: bool,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(state: &'a mut RenderState, technique: &'a dyn DrawViews) -> Self {
-        Self { state, technique, passes: vec![Pass::Upload], keeps_an_anaglyph: false }
+        Self {
+            state,
+            technique,
+            passes: vec![Pass::Upload],
+            keeps_an_anaglyph: false,
+            needs_two_places: false,
+        }
     }
 
     /// Adds every pass that it takes to draw `shot` to `target`.
@@ -99,11 +107,7 @@ impl<'a> Planner<'a> {
         viewpoint: &Viewpoint,
         target: &Target,
     ) -> Result<()> {
-        let mut canvases = self.place_canvases(shot, viewpoint)?;
-        let surrounds = Surround::take_from(&mut canvases, viewpoint);
-        if !viewpoint.is_pair {
-            self.synthesise_views(&mut canvases, viewpoint)?;
-        }
+        let (canvases, surrounds) = self.canvases(shot, viewpoint)?;
         let shapes = self.state.resources.shapes.clone();
         let meshes = place(viewpoint, &canvases, &shapes, shot.time);
 
@@ -151,20 +155,38 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
+    /// The flat canvases and the spheres, after adding the passes that draw any of their pictures.
+    pub fn canvases<'s>(
+        &mut self,
+        shot: &Shot<'s>,
+        viewpoint: &Viewpoint<'s>,
+    ) -> Result<(Vec<PlacedCanvas<'s>>, Vec<Surround<'s>>)> {
+        let mut canvases = self.place_canvases(shot, viewpoint)?;
+        if viewpoint.is_pair && !viewpoint.has_own_rig && canvases.iter().any(|it| it.has_depth()) {
+            self.needs_two_places = true;
+            check_apart(&viewpoint.views[0])?;
+        }
+        let surrounds = Surround::take_from(&mut canvases, viewpoint);
+        if !viewpoint.is_pair {
+            self.synthesise_views(&mut canvases, viewpoint)?;
+        }
+        Ok((canvases, surrounds))
+    }
+
     /// Gives each canvas its picture, and so its size.
     fn place_canvases<'s>(
         &mut self,
-        shot: &Shot,
+        shot: &Shot<'s>,
         viewpoint: &Viewpoint<'s>,
     ) -> Result<Vec<PlacedCanvas<'s>>> {
         let (scene, mut sources) = (viewpoint.scene, HashMap::<&str, VideoBinding>::new());
         let mut placed = Vec::new();
-        for canvas in &scene.canvases {
+        for canvas in shot.canvases {
             let name = canvas.source.as_str();
             let video = match (sources.get(name), scene.sources.get(name)) {
                 (Some(video), _) => *video,
                 (None, Some(Source::Scene(source))) => {
-                    let mut showing = scene.canvases.iter().filter(|other| other.source == name);
+                    let mut showing = shot.canvases.iter().filter(|other| other.source == name);
                     let with_depth = showing.any(|other| other.occlusion == Occlusion::Depth);
                     self.inner_scene(shot, source, with_depth)?
                 }
@@ -176,7 +198,7 @@ impl<'a> Planner<'a> {
             sources.insert(name, video);
             self.keeps_an_anaglyph |= video.is_whole_anaglyph;
             let placement = canvas.placement(scene, viewpoint.aspect, video.aspect);
-            placed.push(PlacedCanvas { canvas, video, placement });
+            placed.push(PlacedCanvas { canvas, video, placement, options: shot.canvas_options });
         }
         Ok(placed)
     }

@@ -111,7 +111,7 @@ impl ShadowMaps {
             let mut batches = Vec::new();
             for (range, pass, framebuffer) in &maps.framebuffers[light] {
                 let from_light = viewer.of_light(&views[range.start as usize..range.end as usize]);
-                let (unread, all) = (&SceneUniforms::default(), &(0..from_light.count()));
+                let (unread, all) = (&SceneUniforms::default(), 0..from_light.count());
                 let uniforms = uniforms::push(&mut backend.arena, unread, &from_light.views, all);
                 let builder = &mut DrawBuilder::new(backend, resources, &from_light, *pass);
                 let draws = casters::draws(builder, casters)?;

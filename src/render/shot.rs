@@ -1,15 +1,18 @@
 //! What one frame shows.
 
-use glam::{UVec2, Vec2};
+use std::sync::LazyLock;
+
+use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use super::backend::DepthConvention;
 use super::baseline::technique::Technique;
 use super::composite::Output;
 use super::draws::{Inspect, OverlayMesh};
 use super::foveation::Foveation;
-use super::views::{CullingMargin, Viewpoint, convert_depth};
+use super::placement::CanvasOptions;
+use super::views::{CullingMargin, View, Viewpoint, convert_depth};
 use crate::gpu::{Error, Result};
-use crate::scene::Scene;
+use crate::scene::{Backdrop, Canvas, Scene};
 use crate::stereo::{Anaglyph, Eye, EyeView, Glasses, Mode, Quilt, StereoViews};
 
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +28,8 @@ pub enum Views<'a> {
 #[doc(alias("render request", "frame description"))]
 pub struct Shot<'a> {
     pub(super) scene: &'a Scene,
+    pub(super) canvases: &'a [Canvas],
+    pub(super) canvas_options: CanvasOptions,
     pub(super) time: f64,
     pub(super) views: Views<'a>,
     pub(super) foveation: Foveation,
@@ -42,6 +47,8 @@ impl<'a> Shot<'a> {
     pub fn new(scene: &'a Scene) -> Self {
         Self {
             scene,
+            canvases: &scene.canvases,
+            canvas_options: CanvasOptions::default(),
             time: 0.0,
             views: Views::OfRig,
             foveation: Foveation::Off,
@@ -53,6 +60,13 @@ impl<'a> Shot<'a> {
             is_head_tracked: false,
             output: None,
         }
+    }
+
+    /// Nothing but videos on canvases, on black, for an engine that has its own world and eyes.
+    pub fn of_canvases(canvases: &'a [Canvas], views: StereoViews) -> Self {
+        static EMPTY: LazyLock<Scene> =
+            LazyLock::new(|| Scene { backdrop: Backdrop::Color(Vec3::ZERO), ..Scene::default() });
+        Self { canvases, ..Self::new(&EMPTY).views(views) }
     }
 
     /// Sets the time in seconds, which moves the objects that have a motion.
@@ -93,6 +107,33 @@ impl<'a> Shot<'a> {
     #[must_use]
     pub fn head_tracked(self, is_head_tracked: bool) -> Self {
         Self { is_head_tracked, ..self }
+    }
+
+    /// Leaves the depth of what was filmed in the depth buffer, and not the canvas's plane, for an
+    /// engine's smoke, fog or depth of field. Everything then enters the film, so a wall needs a hole
+    /// where the canvas hangs.
+    #[must_use]
+    pub fn keep_filmed_depth(mut self) -> Self {
+        self.canvas_options.keeps_filmed_depth = true;
+        self
+    }
+
+    /// Has hidden canvases paint this linear colour and alpha. Without it they write depth alone,
+    /// which cannot hide what an engine has drawn already. Give the engine's clear colour, or zero to
+    /// cut a hole for a layer below.
+    #[doc(alias("holdout", "matte", "hole punch"))]
+    #[must_use]
+    pub fn hidden_color(mut self, color: Vec4) -> Self {
+        self.canvas_options.hidden_color = Some(color);
+        self
+    }
+
+    /// Tone-maps HDR video even on a floating-point target, for one that is shown as it is. Otherwise
+    /// such a target gets the video's own light, with 203 nits as 1.
+    #[must_use]
+    pub fn tone_map_video(mut self) -> Self {
+        self.canvas_options.always_tone_maps = true;
+        self
     }
 
     /// Sets how the eyes are drawn.
@@ -191,7 +232,7 @@ impl<'a> Shot<'a> {
         ];
         match checks.iter().find(|(holds, _)| !holds) {
             Some((_, rule)) => Err(Error::Invalid((*rule).into())),
-            None => Ok(()),
+            None => self.canvases.iter().try_for_each(check_canvas),
         }
     }
 
@@ -234,8 +275,25 @@ impl<'a> Shot<'a> {
     }
 }
 
+pub(super) fn check_canvas(Canvas { gain, source, .. }: &Canvas) -> Result<()> {
+    if gain.is_finite() && *gain >= 0.0 {
+        return Ok(());
+    }
+    Err(Error::Invalid(format!("the gain of a canvas of {source:?} must be 0 or more, not {gain}")))
+}
+
+/// A film's parallax means a depth only to eyes that stand apart.
+pub(super) fn check_apart(eye: &View) -> Result<()> {
+    if eye.to_other_eye.length() > 1e-6 {
+        return Ok(());
+    }
+    let rule = "both eyes stand in one place, so a film's depth cannot be worked out: put each \
+        eye's position in its view matrix, or give its canvas `Occlusion::Plane`";
+    Err(Error::Invalid(rule.into()))
+}
+
 /// A caller's views with reversed depth, if they can be drawn.
-fn checked(views: &[EyeView], convention: DepthConvention) -> Result<Vec<EyeView>> {
+pub(super) fn checked(views: &[EyeView], convention: DepthConvention) -> Result<Vec<EyeView>> {
     let first = views.first().ok_or_else(|| Error::Invalid("a shot needs a view".into()))?;
     for (index, view) in views.iter().enumerate() {
         let fault = if !view.view_projection().is_finite() {

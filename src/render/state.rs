@@ -30,6 +30,7 @@ impl RenderState {
 
     pub fn begin_frame(&mut self) {
         let deletion_queue = &mut self.backend.deletion_queue;
+        self.backend.pipelines.release_unused(deletion_queue);
         self.resources.release_unused(deletion_queue);
         self.targets.begin_frame(deletion_queue);
         self.shadow_maps.begin_frame(deletion_queue);

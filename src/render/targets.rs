@@ -245,12 +245,11 @@ impl Targets {
             desc.depth_input.then(|| layout.set(name, &[Descriptor::DepthInput(handles[1])]));
         let input = input.transpose()?;
         let pass = PassInfo {
-            raw: raw_pass,
-            color_format: desc.color.format,
             samples: desc.samples,
             routing,
             views: views.len() as u32,
             depth: target.convention,
+            ..PassInfo::plain(raw_pass, desc.color.format)
         };
         let depth_input = input.as_ref().map(|set| set.raw);
         let framebuffer = Framebuffer { raw: *raw, pass, size, drawn: drawn.0, depth_input };

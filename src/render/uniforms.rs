@@ -1,7 +1,5 @@
 //! The host's side of `shaders/lib/view.glsl`, in std140 layout.
 
-use std::ops::Range;
-
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
@@ -18,9 +16,14 @@ const _: () =
 
 /// Writes the block of one render pass: what its views share, and then each of `batch`. Returns the
 /// dynamic offset to bind.
-pub fn push(arena: &mut Arena, scene: &SceneUniforms, views: &[View], batch: &Range<u32>) -> u32 {
+pub fn push(
+    arena: &mut Arena,
+    scene: &SceneUniforms,
+    views: &[View],
+    batch: impl IntoIterator<Item = u32>,
+) -> u32 {
     let offset = arena.push_uniforms(scene);
-    for layer in batch.clone() {
+    for layer in batch {
         arena.push(bytemuck::bytes_of(&ViewUniforms::new(&views[layer as usize], layer)), 1);
     }
     offset

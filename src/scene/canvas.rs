@@ -76,6 +76,9 @@ pub struct Canvas {
     pub occlusion: Occlusion,
     /// What it looks like.
     pub surface: Surface,
+    /// What the picture's linear light is multiplied by. At 1, its white is 1.
+    #[doc(alias("brightness", "exposure"))]
+    pub gain: f32,
     /// The width of a solid frame around it, in metres.
     pub border: f32,
     /// The frame's colour.
@@ -98,6 +101,7 @@ impl Canvas {
             auto_offset: true,
             occlusion: Occlusion::default(),
             surface: Surface::default(),
+            gain: 1.0,
             border: 0.0,
             border_color: Vec3::splat(0.02),
         }

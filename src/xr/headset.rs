@@ -162,6 +162,7 @@ impl Headset {
         let shot = shot
             .views(pose::stereo_views(poses, tracking_to_world))
             .head_tracked(true)
+            .tone_map_video()
             .hidden_area([&hidden[0], &hidden[1]])
             .culling_margin(LATE_RADIANS, LATE_METRES);
 

@@ -116,10 +116,9 @@ fn the_bar_passes_behind_the_subject_and_before_the_background() {
 }
 
 #[test]
-fn an_engines_cube_enters_the_video_in_both_eyes_and_a_spectator_gets_an_anaglyph() {
+fn an_engines_cube_and_glass_enter_the_video_and_its_curved_screen_shows_it() {
     check("5_embed", None, |picture| {
-        let [left, right, spectator] =
-            [0, 1, 2].map(|index| stacked(&picture, uvec2(320, 320), index));
+        let [left, right] = picture.halves();
         for (eye, color, x, leftmost) in
             [(left, [255, 0, 0], -0.032, -1.0), (right, [0, 0, 255], 0.032, -0.8)]
         {
@@ -127,13 +126,23 @@ fn an_engines_cube_enters_the_video_in_both_eyes_and_a_spectator_gets_an_anaglyp
                 let slope = (point.truncate() - vec2(x, 0.0)) / -point.z;
                 eye.under(vec2(slope.x - leftmost, 0.9 - slope.y) / 1.8)
             };
-            // The cube's face runs from 0.4 to 1 m at 4.2 m. The square's edge is at 0.7 m there.
-            assert!(near(color, 3)(at(vec3(-0.8, 0.0, -3.0))), "the wall");
-            assert!(near([0, 255, 0], 0)(at(vec3(0.9, 0.0, -4.2))), "{}", eye.keep("eye"));
-            assert_eq!(at(vec3(0.5, 0.0, -4.2)), at(vec3(0.0, 0.0, -3.0)), "the square");
+            let halved = |color: Rgb| color.map(|code| to_srgb(to_linear(code) / 2.0));
+            let square = at(vec3(0.0, 0.0, -3.0));
+            // Each cube's face runs from 0.4 to 1 m at 4.2 m. The square's edge is at 0.7 m there.
+            let wanted = [
+                (vec3(-0.8, 0.5, -3.0), color),
+                (vec3(0.9, 0.4, -4.2), [0, 255, 0]),
+                (vec3(0.5, 0.4, -4.2), square),
+                (vec3(-0.9, -0.4, -4.2), halved([color[0], 255, color[2]])),
+                (vec3(-0.5, -0.4, -4.2), square),
+                (vec3(3.0 * 0.4f32.sin(), 1.6, -3.0 * 0.4f32.cos()), halved(color)),
+                (vec3(0.0, 1.6, -3.0), halved(square)),
+            ];
+            assert!(!near(color, 30)(square));
+            for (point, color) in wanted {
+                assert!(near(color, 3)(at(point)), "at {point} in {}", eye.keep("eye"));
+            }
         }
-        // Dubois's weights for red in the left eye and blue in the right.
-        assert!(near([to_srgb(0.437 - 0.007), 0, 255], 3)(spectator.at(160, 115)));
     });
 }
 

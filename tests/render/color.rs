@@ -2,7 +2,7 @@
 
 use wheatstone::frame::{Color, Matrix, Picture, Plane, Planes, Primaries, StereoFrame, Transfer};
 use wheatstone::glam::{Vec3, uvec2};
-use wheatstone::render::{Renderer, Shot};
+use wheatstone::render::{Quality, Renderer, Settings, Shot};
 use wheatstone::scene::{Backdrop, Scene};
 
 use super::support::*;
@@ -92,4 +92,20 @@ fn the_picture_is_the_same_whether_the_shader_or_the_attachment_encodes_it() {
             eyes(renderer, &Shot::new(&scene), super::SIZE)[0].assert_within(2, &by_shader);
         }
     });
+}
+
+#[test]
+fn a_gain_scales_linear_light_whoever_encodes_it() {
+    let (film, mut scene) = (Pixels::noise(uvec2(64, 36), 1), Scene::flat());
+    scene.canvases[0].gain = 0.25;
+    let dimmed = |x, y| film.at(x, y).map(|code| to_srgb(to_linear(code) / 4.0));
+    for quality in [Quality::Light, Quality::Full] {
+        // One frame in flight is the fewest.
+        let settings = Settings::default().quality(quality).frames_in_flight(1);
+        with_renderer(LAVAPIPE, &settings, |_, renderer| {
+            renderer.upload(Scene::INPUT, &StereoFrame::mono(film.picture())).unwrap();
+            let [left, _] = eyes(renderer, &Shot::new(&scene), film.size);
+            left.assert_within(1, &Pixels::from_fn(film.size, dimmed));
+        });
+    }
 }

@@ -47,6 +47,10 @@ impl EyeAttachments {
     /// Draws over what the engine has already rendered, with no clear, no backdrop and no MSAA of
     /// ours. The images must then come in their `ATTACHMENT_OPTIMAL` layouts. Mist and diagnostics
     /// need `INPUT_ATTACHMENT` usage of the depth image.
+    ///
+    /// What wrote no depth is painted over. Draw such things afterwards, against
+    /// [`Shot::keep_filmed_depth`](crate::render::Shot::keep_filmed_depth). A hidden canvas needs
+    /// [`Shot::hidden_color`](crate::render::Shot::hidden_color) to hide what is there.
     pub fn load(self) -> Self {
         Self { load: true, ..self }
     }

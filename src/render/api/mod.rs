@@ -2,6 +2,8 @@
 
 mod cpu_timer;
 pub mod engine;
+pub mod engine_pass;
+pub mod engine_steps;
 #[cfg(feature = "hot-reload")]
 mod hot_reload;
 mod late_latch;
@@ -11,3 +13,4 @@ pub mod renderer;
 pub mod settings;
 pub mod stats;
 mod steps;
+pub mod video_resource;

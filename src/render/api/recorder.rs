@@ -26,6 +26,7 @@ use crate::stereo::StereoViews;
 /// The renderer for an engine that has its own device and command buffers. It records, and never
 /// submits or waits, apart from probing the driver when it is created.
 ///
+/// It draws in a pass of its own, as below, or in the engine's by [`Self::record_uploads`].
 /// `docs/embedding.md` lists its requirements, and `examples/5_embed` meets them all.
 ///
 /// ```
@@ -230,7 +231,8 @@ impl Recorder {
     /// the edge of the view.
     ///
     /// # Errors
-    /// If no frame has been recorded, or it was drawn by MSVR or was not of two eyes.
+    /// If no frame has been recorded, or it was drawn by MSVR or was not of two eyes, or a shot
+    /// with these views would be refused. The frame then keeps the eyes that it has.
     ///
     /// # Safety
     /// That frame must not have been submitted yet.

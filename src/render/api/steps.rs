@@ -92,13 +92,17 @@ impl Recorder {
         started
     }
 
-    pub(super) fn plan(&mut self, shot: &Shot, eyes: &Target) -> Result<Planned> {
+    pub(super) fn warn_if_undriven(&mut self, shot: &Shot) {
         if !self.has_warned
             && let Some(setting) = shot.scene.undriven_setting()
         {
             self.has_warned = true;
             log::warn!("the scene's {setting} does nothing until a Calibrator updates the scene");
         }
+    }
+
+    pub(super) fn plan(&mut self, shot: &Shot, eyes: &Target) -> Result<Planned> {
+        self.warn_if_undriven(shot);
         let technique = self.technique(shot.technique);
         let mut planner = Planner::new(&mut self.state, &*technique);
         let (views, layers) = (shot.view_count(), eyes.color.desc.layers);
@@ -110,9 +114,10 @@ impl Recorder {
         let viewpoint = shot.viewpoint(eyes.color.desc.size, eyes.convention)?;
         planner.eyes(shot, &viewpoint, eyes)?;
 
-        let Planner { passes, keeps_an_anaglyph, .. } = planner;
-        let latch =
-            LateLatch::new(&mut self.state.backend.arena, &passes, &viewpoint, eyes.convention);
+        let Planner { passes, keeps_an_anaglyph, needs_two_places, .. } = planner;
+        let arena = &mut self.state.backend.arena;
+        let mut latch = LateLatch::new(arena, &viewpoint, eyes.convention, needs_two_places);
+        latch.add_passes(&passes);
         Ok(Planned { passes, keeps_an_anaglyph, latch: Some(latch), ..Planned::default() })
     }
 

@@ -109,15 +109,19 @@ impl<'a> DrawRecorder<'a> {
         let commands = self.commands;
         let is_long = draw_count > DRAWS_IN_A_PIECE && commands.has_secondaries();
         self.in_pieces = is_long.then_some(Inheritance { pass, subpass: 0, framebuffer });
-        (self.subpass, self.bound) = (bindings, Bound::default());
+        self.enter_subpass(bindings);
         let contents = self.contents();
         commands.render_pass_of(contents, pass, framebuffer, bindings.size, clear, || record(self));
     }
 
-    /// Under multiview, no state or binding survives the start of a subpass.
     pub fn next_subpass(&mut self, bindings: SubpassBindings) {
         self.commands.next_subpass(self.contents());
         self.in_pieces.iter_mut().for_each(|inside| inside.subpass += 1);
+        self.enter_subpass(bindings);
+    }
+
+    /// Under multiview, no state or binding survives the start of a subpass.
+    pub fn enter_subpass(&mut self, bindings: SubpassBindings) {
         (self.subpass, self.bound) = (bindings, Bound::default());
     }
 

@@ -15,7 +15,9 @@ use std::sync::Arc;
 pub use arena::{Arena, ArenaBinding, UNIFORM_WINDOW};
 pub use draw::{Draw, DrawList, Geometry, MaterialConstants, PoseBinding};
 pub use draw_recorder::{DrawPhase, DrawRecorder, EngineDraws, SubpassBindings};
-pub use pipelines::{DepthConvention, Layouts, PassInfo, PipelineState, Pipelines, set, subpass};
+pub use pipelines::{
+    DepthConvention, Layouts, PassInfo, PipelineState, Pipelines, Writes, set, subpass,
+};
 pub use routing::Routing;
 #[cfg(feature = "hot-reload")]
 pub use shaders::Shaders;
@@ -42,7 +44,11 @@ pub struct Backend {
 }
 
 impl Backend {
-    pub fn new(device: &Arc<Device>, quality: QualityProfile, frames_in_flight: usize) -> Result<Self> {
+    pub fn new(
+        device: &Arc<Device>,
+        quality: QualityProfile,
+        frames_in_flight: usize,
+    ) -> Result<Self> {
         Ok(Self {
             device: device.clone(),
             quality,

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 use super::shaders::{Shader, Shaders, Variant, constants};
 use super::{Input, Routing};
 use crate::gpu::{
-    self, Blend, DescriptorLayout, Device, Owned, PipelineCache, PipelineDesc, Result, encoding,
+    self, Blend, DescriptorLayout, Device, ForeignPass, Owned, PipelineCache, PipelineDesc, Result,
+    encoding,
 };
 
 /// The descriptor sets' numbers, as the shaders have them.
@@ -78,11 +79,38 @@ pub struct Layouts {
     pub deforming_pipeline: Owned<vk::PipelineLayout>,
 }
 
+/// Which of their writes a pass's draws make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Writes {
+    Both,
+    Depth,
+    /// Where the same draws may have written their depth already.
+    Color,
+}
+
+impl Writes {
+    fn limit(self, state: PipelineState) -> PipelineState {
+        match self {
+            Self::Both => state,
+            Self::Depth => PipelineState { blend: Blend::Keep, ..state },
+            Self::Color => PipelineState {
+                features: state.features | constants::AFTER_DEPTH,
+                depth_test: Some(CompareOp::GREATER_OR_EQUAL),
+                depth_write: false,
+                ..state
+            },
+        }
+    }
+}
+
 /// What a pipeline must know of the render pass that it is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct PassInfo {
-    /// It lasts as long as the pipelines do, so its handle is never another's.
+    /// One of ours lasts as long as the pipelines do, so its handle is never another's.
     pub raw: vk::RenderPass,
+    /// Its number from [`Pipelines::add_foreign`], if it is not one of ours.
+    pub foreign: Option<u32>,
+    pub writes: Writes,
     pub color_format: vk::Format,
     pub samples: u32,
     pub routing: Routing,
@@ -96,6 +124,8 @@ impl PassInfo {
     pub fn plain(raw: vk::RenderPass, color_format: vk::Format) -> Self {
         Self {
             raw,
+            foreign: None,
+            writes: Writes::Both,
             color_format,
             samples: 1,
             routing: Routing::PassPerView,
@@ -160,9 +190,11 @@ impl PipelineState {
 }
 
 pub struct Pipelines {
-    pub layouts: Layouts,
+    pub layouts: Arc<Layouts>,
     shaders: Shaders,
     built: FxHashMap<(PassInfo, PipelineState), Owned<vk::Pipeline>>,
+    /// By number. One that has been given up leaves `None` for the next.
+    foreign: Vec<Option<Arc<ForeignPass>>>,
     /// Takes the place of the device's.
     cache: Option<PipelineCache>,
     device: Arc<Device>,
@@ -184,7 +216,7 @@ impl Pipelines {
         let pipeline = ending_in("most pipelines", &depth_input)?;
         let deforming_pipeline = ending_in("deformed meshes", &deformers)?;
         Ok(Self {
-            layouts: Layouts {
+            layouts: Arc::new(Layouts {
                 uniforms,
                 textures,
                 shadow_map,
@@ -192,7 +224,8 @@ impl Pipelines {
                 deformers,
                 pipeline,
                 deforming_pipeline,
-            },
+            }),
+            foreign: Vec::new(),
             shaders: Shaders::built(),
             built: FxHashMap::default(),
             cache: None,
@@ -205,7 +238,26 @@ impl Pipelines {
         Ok(())
     }
 
+    /// Returns the number by which a [`PassInfo`] names it.
+    pub fn add_foreign(&mut self, pass: &Arc<ForeignPass>) -> u32 {
+        let number = self.foreign.iter().position(Option::is_none).unwrap_or(self.foreign.len());
+        self.foreign.resize(self.foreign.len().max(number + 1), None);
+        self.foreign[number] = Some(pass.clone());
+        number as u32
+    }
+
+    /// Gives up the pipelines of each foreign pass that nobody else holds any more.
+    pub fn release_unused(&mut self, deletion_queue: &mut gpu::DeletionQueue) {
+        for (number, pass) in (0..).zip(&mut self.foreign) {
+            if pass.take_if(|pass| Arc::strong_count(pass) == 1).is_some() {
+                let built = self.built.extract_if(|(pass, _), _| pass.foreign == Some(number));
+                built.for_each(|(_, pipeline)| deletion_queue.push(pipeline));
+            }
+        }
+    }
+
     pub fn get(&mut self, pass: PassInfo, state: PipelineState) -> Result<vk::Pipeline> {
+        let state = pass.writes.limit(state);
         if let Some(pipeline) = self.built.get(&(pass, state)) {
             return Ok(**pipeline);
         }
@@ -221,7 +273,7 @@ impl Pipelines {
         // `shaders/lib/double_wide.glsl` says why even a draw of depth alone needs one.
         let fragment =
             state.fragment.or(matches!(variant, Variant::DoubleWide).then_some(Shader::ProbeFrag));
-        let Layouts { pipeline: usual, deforming_pipeline, .. } = &self.layouts;
+        let Layouts { pipeline: usual, deforming_pipeline, .. } = &*self.layouts;
         let desc = PipelineDesc {
             vertex: self.shaders.code(state.vertex, variant),
             fragment: fragment.map(|shader| self.shaders.code(shader, variant)),
@@ -229,6 +281,7 @@ impl Pipelines {
             input: state.input.layout(),
             layout: **if state.vertex.deforms() { deforming_pipeline } else { usual },
             pass: pass.raw,
+            foreign: pass.foreign.and_then(|number| self.foreign[number as usize].as_deref()),
             subpass: state.subpass,
             samples: if is_multisampled { pass.samples } else { 1 },
             cull: state.cull,

@@ -1,41 +1,37 @@
 //! Canvases: real geometry in the eye pass, sampling the layer of the current view.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine2, Mat2, Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
+use glam::{Mat2, Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::DrawBuilder;
-use crate::gpu::{Blend, Result};
-use crate::render::backend::{
-    Draw, Input, PipelineState, Shader, affine_rows, constants as feature, std140_mat3,
-};
+use crate::gpu::{Blend, Result, encoding};
+use crate::render::backend::{Draw, Input, PipelineState, Shader, constants as feature};
 use crate::render::placement::PlacedCanvas;
-use crate::render::resources::EyeMapping;
+use crate::render::resources::VideoConstants;
 use crate::render::views::Viewpoint;
 use crate::scene::{Crop, Surface};
 use crate::stereo::Eye;
 
 pub const PICTURE: PipelineState =
     PipelineState::opaque(Shader::CanvasVert, Shader::CanvasFrag, Input::Canvas);
+pub const PLANE: PipelineState = PipelineState { fragment: None, blend: Blend::Keep, ..PICTURE };
+
+/// The colour of a canvas from behind.
+const BACK: Vec4 = Vec4::new(0.01, 0.01, 0.01, 1.0);
 
 /// The shader's side is `shaders/lib/canvas.glsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct CanvasUniforms {
-    unread: Vec4,
+    video: VideoConstants,
     placement: Mat4,
-    /// Five matrices an eye, of three padded columns each.
-    eyes: [[[Vec4; 3]; 5]; 2],
-    to_srgb_primaries: [Vec4; 3],
+    blank: Vec4,
     picture_width: Vec3,
-    offset: f32,
-    peak_nits: f32,
-    last_layer: f32,
-    is_faced_squarely: u32,
     samples: u32,
     depth_to_parallax: Vec2,
     part: [Vec2; 2],
+    is_faced_squarely: u32,
     has_map_for_each_view: u32,
-    padding: f32,
 }
 
 /// The flat canvas, showing its picture.
@@ -47,7 +43,20 @@ pub fn picture(builder: &mut DrawBuilder, placed: &PlacedCanvas) -> Result<Draw>
 
 /// The flat canvas, writing depth alone.
 pub fn plane(builder: &mut DrawBuilder, placed: &PlacedCanvas) -> Result<Draw> {
-    draw(builder, placed, PipelineState { fragment: None, blend: Blend::Keep, ..PICTURE })
+    draw(builder, placed, PLANE)
+}
+
+/// A hidden canvas in a `state` that writes depth alone, with any colour that the shot gives it.
+pub fn hidden(placed: &PlacedCanvas, state: PipelineState) -> PipelineState {
+    if placed.options.hidden_color.is_none() {
+        return state;
+    }
+    PipelineState {
+        fragment: state.fragment.or(PICTURE.fragment),
+        features: state.features | feature::BLANK,
+        blend: Blend::Replace,
+        ..state
+    }
 }
 
 pub fn draw(
@@ -66,7 +75,7 @@ pub fn draw_part(
 ) -> Result<Draw> {
     let mut textures = placed.video.textures;
     if state.fragment.is_some() {
-        state.features |= placed.video.features;
+        state.features |= video_features(builder, placed);
     }
     if state.blend != Blend::Keep {
         if placed.canvas.surface == Surface::Wireframe {
@@ -93,6 +102,20 @@ pub fn draw_part(
     })
 }
 
+/// What a shader must do to read the video, and to fit its light to the pass's target.
+pub fn video_features(builder: &DrawBuilder, placed: &PlacedCanvas) -> u32 {
+    let (mut features, format) = (placed.video.features, builder.pass.color_format);
+    let is_hdr = features & (feature::VIDEO_PQ | feature::VIDEO_HLG) != 0;
+    if is_hdr && (placed.options.always_tone_maps || !encoding::is_float(format)) {
+        features |= feature::TONE_MAPPED;
+    }
+    // Only there is the gain ever skipped, so elsewhere a fade needs no second pipeline.
+    if encoding::is_unorm(format) && placed.canvas.gain != 1.0 {
+        features |= feature::GAIN;
+    }
+    features
+}
+
 /// Whether any part is drawn small enough to shimmer without mipmaps. Perspective makes it
 /// smallest at a corner.
 fn is_minified(placed: &PlacedCanvas, viewpoint: &Viewpoint, most_texels: f32) -> bool {
@@ -114,38 +137,18 @@ fn is_minified(placed: &PlacedCanvas, viewpoint: &Viewpoint, most_texels: f32) -
 
 impl CanvasUniforms {
     pub fn new(builder: &DrawBuilder, placed: &PlacedCanvas, offset: f32) -> Self {
-        let PlacedCanvas { canvas, video, placement } = placed;
-        let columns = |map: Affine2| {
-            [map.x_axis, map.y_axis, map.translation].map(|column| column.extend(0.0).extend(0.0))
-        };
-        let eye = |eye: Eye| {
-            let EyeMapping { shown_to_luma, shown_to_chroma, texels_to_rgb, row_warp } =
-                video.eyes[eye.index()];
-            let terms: [f32; 12] = std::array::from_fn(|at| row_warp.get(at).map_or(0.0, |it| *it));
-            [
-                columns(canvas.window(eye)),
-                columns(shown_to_luma),
-                columns(shown_to_chroma),
-                affine_rows(texels_to_rgb),
-                bytemuck::cast(terms),
-            ]
-        };
+        let PlacedCanvas { canvas, video, placement, options } = placed;
         Self {
-            unread: Vec4::ZERO,
+            video: VideoConstants::new(canvas, video, offset),
             placement: (*placement).into(),
-            eyes: Eye::BOTH.map(eye),
-            to_srgb_primaries: std140_mat3(video.color.primaries.to_srgb()),
+            blank: options.hidden_color.filter(|_| placed.is_hidden()).unwrap_or(BACK),
             picture_width: Vec3::from(placement.x_axis) / canvas.window(Eye::Left).x_axis.x,
-            offset,
-            peak_nits: video.color.peak_nits,
-            last_layer: video.layers as f32 - 1.0,
             is_faced_squarely: (builder.viewpoint.is_head_tracked || !builder.viewpoint.is_pair)
                 .into(),
             samples: builder.pass.samples,
             depth_to_parallax: video.depth_to_parallax.unwrap_or(Vec2::X),
             part: [Vec2::ZERO, Vec2::ONE],
             has_map_for_each_view: video.has_map_for_each_view.into(),
-            padding: 0.0,
         }
     }
 }

@@ -11,6 +11,7 @@ pub mod mirror;
 pub mod objects;
 pub mod occlusion;
 mod overlay;
+pub mod steps;
 mod surround;
 
 pub use batches::Batches;
@@ -19,6 +20,7 @@ pub use contents::{CanvasDraws, Contents, DrawCanvases};
 pub use effects::{InsetLayers, Inspect};
 use objects::ObjectDraws;
 pub use overlay::OverlayMesh;
+pub use steps::Step;
 pub use surround::Surround;
 
 use super::backend::DrawList;

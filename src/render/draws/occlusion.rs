@@ -6,12 +6,13 @@
 
 use ash::vk::CompareOp;
 
-use super::canvas::{self, PICTURE};
+use super::canvas::{self, PICTURE, PLANE};
 use super::{CanvasDraws, Contents, DrawBuilder};
 use crate::gpu::{Blend, Result};
 use crate::render::backend::{Draw, PipelineState, Shader, constants as feature};
 use crate::render::placement::PlacedCanvas;
-use crate::scene::{Crop, Occlusion};
+use crate::render::views::Viewpoint;
+use crate::scene::Crop;
 
 const OCCLUSION_MESH: PipelineState = PipelineState {
     vertex: Shader::CanvasDisplacedVert,
@@ -42,14 +43,9 @@ pub fn draws_with(
     mesh: impl Fn(&mut DrawBuilder, &PlacedCanvas, PipelineState) -> Result<Vec<Draw>>,
 ) -> Result<CanvasDraws> {
     let viewpoint = builder.viewpoint;
-    let mut visible: Vec<_> =
-        canvases.iter().filter(|placed| viewpoint.sees(placed.bounds())).collect();
-    visible.sort_by(|a, b| a.clearance(viewpoint).total_cmp(&b.clearance(viewpoint)));
-    let (deep, flat): (Vec<&PlacedCanvas>, Vec<_>) = visible.iter().partition(|placed| {
-        placed.canvas.occlusion == Occlusion::Depth
-            && placed.video.has_depth
-            && placed.clearance(viewpoint) > 0.0
-    });
+    let visible = in_sight(canvases, viewpoint);
+    let (deep, flat): (Vec<&PlacedCanvas>, Vec<_>) =
+        visible.iter().partition(|placed| placed.has_depth() && placed.clearance(viewpoint) > 0.0);
     let hidden: Vec<_> = visible.iter().filter(|placed| placed.is_hidden()).collect();
     let mut draws = CanvasDraws { any_hidden: !hidden.is_empty(), ..CanvasDraws::default() };
 
@@ -59,7 +55,7 @@ pub fn draws_with(
     let goes_by_planes = !over_engine && !deep.is_empty() && deep.len() + hidden.len() > 1;
     if goes_by_planes {
         for placed in hidden {
-            draws.first.push(canvas::plane(builder, placed)?);
+            draws.first.push(canvas::draw(builder, placed, canvas::hidden(placed, PLANE))?);
         }
         for placed in deep.iter().filter(|placed| !placed.is_hidden()) {
             let state = PipelineState { features: feature::DISPLACED, ..PICTURE };
@@ -69,24 +65,38 @@ pub fn draws_with(
     for placed in deep.into_iter().rev() {
         let mut state = match (goes_by_planes, placed.is_hidden()) {
             (true, _) => DEPTH_ONLY,
-            (false, true) => PipelineState { depth_test: PICTURE.depth_test, ..DEPTH_ONLY },
+            (false, true) => {
+                canvas::hidden(placed, PipelineState { depth_test: PLANE.depth_test, ..DEPTH_ONLY })
+            }
             (false, false) => OCCLUSION_MESH,
         };
         if viewpoint.mirror_plane.is_some() {
             state.features |= feature::REFLECTED;
         }
         draws.first.extend(mesh(builder, placed, state)?);
-        draws.planes.push(canvas::plane(builder, placed)?);
-        draws.portals.push(placed.placement.inverse().into());
+        if !placed.options.keeps_filmed_depth {
+            draws.planes.push(canvas::plane(builder, placed)?);
+            draws.portals.push(placed.placement.inverse().into());
+        }
     }
     for placed in flat {
         if placed.is_hidden() {
-            draws.first.push(canvas::plane(builder, placed)?);
+            draws.first.push(canvas::draw(builder, placed, canvas::hidden(placed, PLANE))?);
         } else {
             draws.planes.push(canvas::picture(builder, placed)?);
         }
     }
     Ok(draws)
+}
+
+/// Nearest first.
+pub fn in_sight<'a>(
+    canvases: &'a [PlacedCanvas<'a>],
+    viewpoint: &Viewpoint,
+) -> Vec<&'a PlacedCanvas<'a>> {
+    let mut seen: Vec<_> = canvases.iter().filter(|it| viewpoint.sees(it.bounds())).collect();
+    seen.sort_by(|a, b| a.clearance(viewpoint).total_cmp(&b.clearance(viewpoint)));
+    seen
 }
 
 /// `part` of the mesh, with outlines that follow the picture. With MSAA, a second draw gives the

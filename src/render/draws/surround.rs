@@ -5,13 +5,13 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Vec2, Vec4};
 
 use super::DrawBuilder;
-use super::canvas::CanvasUniforms;
+use super::canvas::{CanvasUniforms, video_features};
 use crate::frame::SphericalMapping;
 use crate::gpu::{Blend, Result};
 use crate::render::backend::{Draw, PipelineState, Shader, constants as feature, std140_mat3};
 use crate::render::placement::PlacedCanvas;
 use crate::render::views::Viewpoint;
-use crate::scene::{Backdrop, Occlusion};
+use crate::scene::Backdrop;
 use crate::stereo::Projection;
 
 const SURROUND: PipelineState = PipelineState {
@@ -71,14 +71,15 @@ impl<'a> Surround<'a> {
 
     pub fn draw(&self, builder: &mut DrawBuilder) -> Result<Draw> {
         let (PlacedCanvas { canvas, video, .. }, uniforms) = (self.placed, self.uniforms(builder));
-        let mut state = PipelineState { features: video.features, ..SURROUND };
+        let mut state =
+            PipelineState { features: video_features(builder, &self.placed), ..SURROUND };
         if self.mapping.projection() == Projection::Fisheye180 {
             state.features |= feature::FISHEYE;
         }
         if uniforms.is_whole == 0 {
             state.blend = Blend::Over;
         }
-        if canvas.occlusion == Occlusion::Depth && video.has_depth {
+        if self.placed.has_depth() {
             (state.fragment, state.depth_write) = (Some(Shader::SurroundDisplacedFrag), true);
         }
         // A pixel spans the widest angle in the middle of the view.

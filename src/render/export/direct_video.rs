@@ -69,7 +69,7 @@ pub fn passes(
 /// Whether it is SDR Y'CbCr, upright and of the eyes' size and shape, with both eyes read alike.
 fn is_copied(video: &VideoBinding, eye_size: UVec2) -> bool {
     let ([left, right], size) = (video.eyes, eye_size.as_vec2());
-    (video.features, video.size) == (feature::YUV, eye_size)
+    (video.features, video.size) == (feature::VIDEO_YUV, eye_size)
         && (video.aspect * size.y - size.x).abs() < 0.01
         && left.shown_to_luma == Affine2::IDENTITY
         && (left.shown_to_luma, left.shown_to_chroma, left.texels_to_rgb)
@@ -88,8 +88,8 @@ fn is_plain(shot: &Shot) -> bool {
 fn only_canvas(scene: &Scene) -> Option<&Canvas> {
     let [canvas] = &scene.canvases[..] else { return None };
     let is_alone = scene.objects.is_empty() && scene.mirrors.is_empty() && scene.mist.is_none();
-    let is_whole = (canvas.crop, canvas.offset, canvas.occlusion, canvas.surface)
-        == (Crop::WHOLE, 0.0, Occlusion::default(), Surface::Textured);
+    let is_whole = (canvas.crop, canvas.offset, canvas.gain, canvas.occlusion, canvas.surface)
+        == (Crop::WHOLE, 0.0, 1.0, Occlusion::default(), Surface::Textured);
     let is_video = !matches!(scene.sources.get(&canvas.source), Some(Source::Scene(_)));
     (is_alone && is_whole && is_video && canvas.fit_view && !scene.rig.toe_in).then_some(canvas)
 }

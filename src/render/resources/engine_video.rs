@@ -233,9 +233,13 @@ impl EngineFrame {
         let (is_ycbcr, size) = (formats.len() == 2, self.left.size);
         // P010 keeps its ten bits at the top, and so reads as sixteen.
         let (bits, kind) = match formats[0] {
-            Format::R8_UNORM => (8, if is_ycbcr { feature::YUV } else { feature::GRAY }),
-            Format::R16_UNORM => (16, if is_ycbcr { feature::YUV } else { feature::GRAY }),
-            Format::R16G16B16A16_SFLOAT => (16, feature::LINEAR_INPUT),
+            Format::R8_UNORM => {
+                (8, if is_ycbcr { feature::VIDEO_YUV } else { feature::VIDEO_GRAY })
+            }
+            Format::R16_UNORM => {
+                (16, if is_ycbcr { feature::VIDEO_YUV } else { feature::VIDEO_GRAY })
+            }
+            Format::R16G16B16A16_SFLOAT => (16, feature::VIDEO_LINEAR),
             _ => (8, 0),
         };
         let left_sited = (Vec2::splat(2.0), Vec2::new(0.5, 1.0));

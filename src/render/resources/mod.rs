@@ -7,13 +7,15 @@ mod streaming_texture;
 mod textures;
 mod video;
 mod video_binding;
+mod video_constants;
 
 use std::sync::Arc;
 
 pub use engine_video::{EngineFrame, EngineImage, EnginePicture};
 pub use meshes::Shapes;
 pub use video::WantedViews;
-pub use video_binding::{EyeMapping, VideoBinding};
+pub use video_binding::VideoBinding;
+pub use video_constants::VideoConstants;
 
 use crate::gpu::{Commands, DeletionQueue};
 

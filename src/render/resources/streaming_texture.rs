@@ -5,9 +5,7 @@ use std::ops::Range;
 use ash::vk;
 use glam::UVec2;
 
-use crate::gpu::{
-    Buffer, Commands, Image, ImageDesc, ImageRef, Owned, Result, Usage, extent,
-};
+use crate::gpu::{Buffer, Commands, Image, ImageDesc, ImageRef, Owned, Result, Usage, extent};
 use crate::render::backend::Backend;
 use crate::render::software::cpu_mipmaps;
 
@@ -80,7 +78,8 @@ impl StreamingTexture {
             .map(|plane| levels(plane).map(|level| reserve(plane, level)).collect())
             .collect();
         // One more than can be in flight, so there is always one to write to without waiting.
-        let ring = (0..=*frames_in_flight).filter(|_| len > 0).map(|_| Buffer::staging(device, name, len));
+        let ring =
+            (0..=*frames_in_flight).filter(|_| len > 0).map(|_| Buffer::staging(device, name, len));
         let views = owner.iter().map(|image| image.array_view(device, name));
         Ok(Self {
             views: views.collect::<Result<_>>()?,

@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use ash::vk::{
-    Format, ImageUsageFlags as ImageUsage, PipelineStageFlags as Stage,
+    self, Format, ImageUsageFlags as ImageUsage, PipelineStageFlags as Stage,
     SamplerAddressMode as Address,
 };
 
@@ -150,7 +150,7 @@ impl Videos {
         };
         let sets = video.sets.insert(sets);
         let synthesised = if video.maps.as_ref().is_some_and(DepthFrame::synthesises) {
-            feature::SYNTHESISED
+            feature::VIDEO_SYNTHESISED
         } else {
             0
         };
@@ -169,6 +169,24 @@ impl Videos {
         if let Some(video) = self.by_source.get_mut(source) {
             video.planes.require_mipmaps();
         }
+    }
+
+    /// A source's luma, chroma and depth, for descriptor sets that are not ours. They have mipmaps in
+    /// the next frame.
+    pub fn lend(
+        &mut self,
+        backend: &mut Backend,
+        source: &str,
+    ) -> Result<[vk::DescriptorImageInfo; 3]> {
+        let (video, filter) = (self.get_or_black(backend, source)?, backend.quality.mip_filter);
+        video.planes.require_mipmaps();
+        let (textures, image_layout) =
+            (video.textures(backend, filter, video.depth.as_ref())?, Usage::SAMPLED.layout);
+        Ok(textures.map(|(image_view, sampler)| vk::DescriptorImageInfo {
+            sampler,
+            image_view,
+            image_layout,
+        }))
     }
 
     /// Gives `binding` a depth map for each of the views, if the source has depth.
@@ -203,7 +221,7 @@ impl Videos {
         (view_maps.holds, view_maps.is_used) = (Some(wanted), true);
         [binding.textures, binding.mipmapped_textures] =
             view_maps.sets.each_ref().map(|set| set.raw);
-        binding.features |= feature::SYNTHESISED;
+        binding.features |= feature::VIDEO_SYNTHESISED;
         binding.has_map_for_each_view = true;
         Ok(())
     }
@@ -233,7 +251,8 @@ impl Videos {
         cpu_mipmaps: bool,
     ) -> Result<&mut Video> {
         if !self.by_source.get(source).is_some_and(|video| video.planes.holds(&planes)) {
-            let planes = StreamingTexture::new(backend, "the video", planes, Usage::SAMPLED, cpu_mipmaps)?;
+            let planes =
+                StreamingTexture::new(backend, "the video", planes, Usage::SAMPLED, cpu_mipmaps)?;
             let mut old = self.by_source.remove(source);
             let (depth, maps) =
                 old.as_mut().map_or((None, None), |old| (old.depth.take(), old.maps.take()));
@@ -278,19 +297,28 @@ impl Video {
         name: &str,
         depth: Option<&StreamingTexture>,
     ) -> Result<[DescriptorSet; 2]> {
-        // So that filtering reaches across the seam of a 360 degree picture.
-        let across = if self.binding.wraps() { Address::REPEAT } else { Address::CLAMP_TO_EDGE };
-        let (views, mip_filter) = (&self.planes.views, backend.quality.mip_filter);
-        let nearest = backend.samplers.clamped(Filter::Nearest)?;
+        let mip_filter = backend.quality.mip_filter;
         let mut set = |filter| {
-            let sampler = backend.samplers.get(filter, [across, Address::CLAMP_TO_EDGE])?;
-            // Every binding must hold something, even one that the pipeline's features leave unread.
-            let [luma, chroma] =
-                [0, views.len() - 1].map(|plane| Descriptor::Texture(*views[plane], sampler));
-            let depth = depth.map_or(luma, |depth| Descriptor::Texture(*depth.views[0], nearest));
+            let textures = self.textures(backend, filter, depth)?;
+            let [luma, chroma, depth] = textures.map(|it| Descriptor::Texture(it.0, it.1));
             backend.pipelines.layouts.textures.set(name, &[luma, chroma, depth, depth])
         };
         Ok([set(Filter::Linear)?, set(mip_filter)?])
+    }
+
+    /// Luma, chroma and depth. Every binding must hold something, even one that is left unread.
+    fn textures(
+        &self,
+        backend: &mut Backend,
+        filter: Filter,
+        depth: Option<&StreamingTexture>,
+    ) -> Result<[(vk::ImageView, vk::Sampler); 3]> {
+        // So that filtering reaches across the seam of a 360 degree picture.
+        let across = if self.binding.wraps() { Address::REPEAT } else { Address::CLAMP_TO_EDGE };
+        let sampler = backend.samplers.get(filter, [across, Address::CLAMP_TO_EDGE])?;
+        let (views, nearest) = (&self.planes.views, backend.samplers.clamped(Filter::Nearest)?);
+        let [luma, chroma] = [0, views.len() - 1].map(|plane| (*views[plane], sampler));
+        Ok([luma, chroma, depth.map_or(luma, |depth| (*depth.views[0], nearest))])
     }
 }
 

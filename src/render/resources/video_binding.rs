@@ -57,12 +57,15 @@ impl VideoBinding {
             }
         };
         let eyes = Eye::BOTH.map(mapping);
-        let warp =
-            if eyes.iter().any(|eye| eye.row_warp != [0.0; 10]) { feature::ROW_WARP } else { 0 };
+        let warp = if eyes.iter().any(|eye| eye.row_warp != [0.0; 10]) {
+            feature::VIDEO_ROW_WARP
+        } else {
+            0
+        };
         let planes = match first.planes {
             Planes::Rgba(_) => 0,
-            Planes::Gray(_) => feature::GRAY,
-            Planes::Yuv(_) | Planes::Nv12(_) => feature::YUV,
+            Planes::Gray(_) => feature::VIDEO_GRAY,
+            Planes::Yuv(_) | Planes::Nv12(_) => feature::VIDEO_YUV,
         };
         Self {
             aspect: frame.aspect(),
@@ -88,7 +91,7 @@ impl VideoBinding {
             aspect: size.x as f32 / size.y as f32,
             size,
             layers: 2,
-            features: feature::LINEAR_INPUT,
+            features: feature::VIDEO_LINEAR,
             textures,
             mipmapped_textures: textures,
             ..Self::default()
@@ -107,10 +110,10 @@ pub fn luma_to_chroma(luma: UVec2, chroma: UVec2, (step, origin): (Vec2, Vec2)) 
 pub fn color_features(color: &Color) -> u32 {
     let transfer = match color.transfer {
         Transfer::Sdr => 0,
-        Transfer::Pq => feature::PQ,
-        Transfer::Hlg => feature::HLG,
+        Transfer::Pq => feature::VIDEO_PQ,
+        Transfer::Hlg => feature::VIDEO_HLG,
     };
-    transfer | if color.primaries == Primaries::Bt709 { 0 } else { feature::WIDE_GAMUT }
+    transfer | if color.primaries == Primaries::Bt709 { 0 } else { feature::VIDEO_WIDE_GAMUT }
 }
 
 #[cfg(test)]

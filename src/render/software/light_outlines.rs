@@ -13,7 +13,8 @@ use crate::scene::Crop;
 
 /// The mesh goes on plainly, and then has its depth replaced where that will show.
 pub fn draws(builder: &mut DrawBuilder, contents: &Contents) -> Result<CanvasDraws> {
-    if contents.over_engine {
+    // An engine's objects may be anywhere.
+    if contents.over_engine || contents.canvases.iter().any(|it| it.options.keeps_filmed_depth) {
         return occlusion::draws(builder, contents);
     }
     occlusion::draws_with(builder, contents, |builder, placed, state| {

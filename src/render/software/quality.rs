@@ -102,7 +102,7 @@ impl QualityProfile {
     }
 }
 
-fn check_samples(device: &Device, asked: u32) -> Result<()> {
+pub fn check_samples(device: &Device, asked: u32) -> Result<()> {
     let limits = &device.physical.properties.limits;
     let counts = limits.framebuffer_color_sample_counts & limits.framebuffer_depth_sample_counts;
     let offered: Vec<u32> =

@@ -151,6 +151,7 @@ fn canvas(table: &Table, sources: &BTreeMap<String, Source>) -> Result<Canvas, E
         (_, Some(true)) => Surface::Wireframe,
         _ => Surface::Textured,
     };
+    table.set("gain", &mut canvas.gain, number(AMOUNT))?;
     table.set("border", &mut canvas.border, number(AMOUNT))?;
     table.set("border_color", &mut canvas.border_color, values::color)?;
     Ok(canvas)

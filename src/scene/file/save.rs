@@ -246,6 +246,7 @@ fn canvas(canvas: &Canvas) -> Settings {
         ("occlusion", Some(canvas.occlusion.name().into())),
         ("visible", Some((canvas.surface != Surface::Hidden).into())),
         ("wireframe", Some((canvas.surface == Surface::Wireframe).into())),
+        ("gain", Some(number(canvas.gain))),
         ("border", Some(number(canvas.border))),
     ]
 }

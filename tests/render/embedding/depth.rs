@@ -1,15 +1,17 @@
-//! An engine's cube passes behind a filmed square and before the filmed wall, by both routes.
+//! An engine's cube passes behind a filmed square and before the filmed wall, in our pass or a
+//! render pass of its own.
 
 use wheatstone::ash::vk::{self, Format, ImageLayout as Layout, ImageUsageFlags as Usage};
 use wheatstone::glam::{Mat4, Vec3, Vec4, vec3};
 use wheatstone::gpu::Error;
-use wheatstone::render::{DepthConvention, DrawPhase, EyeAttachments, Shot};
-use wheatstone::scene::Mist;
+use wheatstone::render::{DepthConvention, DrawPhase, EyeAttachments, PassFormats, Shot, Step};
+use wheatstone::scene::{Mist, Occlusion, Surface};
 use wheatstone::stereo::{EyeView, StereoViews};
 
-use super::cube::{Cube, Subpass};
-use super::host::{COLOR, Host, transition, with_host};
-use super::own_pass::OwnPass;
+use super::engine::transition;
+use super::host::{COLOR, Host, with_host};
+use super::own_pass::{Cubes, OwnPass};
+use super::pipeline::Target;
 use crate::support::*;
 use crate::*;
 
@@ -17,7 +19,9 @@ const CONVENTIONS: [DepthConvention; 2] = [DepthConvention::Reversed, DepthConve
 const NEAR: f32 = 0.1;
 const FAR: f32 = 50.0;
 /// Across the square's right edge, between it and the wall; and one beyond the wall.
-const CUBES: [(Vec3, f32); 2] = [(vec3(0.75, 0.0, -4.5), 1.0), (vec3(-1.7, 0.0, -7.0), 0.6)];
+pub const CUBES: [(Vec3, f32); 2] = [(vec3(0.75, 0.0, -4.5), 1.0), (vec3(-1.7, 0.0, -7.0), 0.6)];
+/// Likewise across the square's left edge.
+pub const GLASS: [(Vec3, f32); 1] = [(vec3(-0.7, -0.4, -4.25), 0.5)];
 
 fn stored_depth(distance: f32, convention: DepthConvention) -> f32 {
     let standard = FAR / (FAR - NEAR) * (1.0 - NEAR / distance);
@@ -57,8 +61,13 @@ fn assert_cube_is_inside(eyes: &[Pixels; 2], backdrop: Rgb) {
     }
 }
 
-/// Checks a `D32_SFLOAT` image: it holds the canvas's plane, and the far plane beside it.
-fn assert_depth_is_stored(host: &mut Host, image: vk::Image, convention: DepthConvention) {
+/// Checks a `D32_SFLOAT` image: it holds `wall` where the filmed wall is, and the far plane beside it.
+pub fn assert_depth_is_stored(
+    host: &mut Host,
+    image: vk::Image,
+    convention: DepthConvention,
+    wall: f32,
+) {
     let (count, aspect) = (2 * SIZE.element_product() as usize, vk::ImageAspectFlags::DEPTH);
     let usage = vk::BufferUsageFlags::TRANSFER_DST;
     let (buffer, mapped) = host.engine.mapped_buffer(4 * count as u64, usage).unwrap();
@@ -81,7 +90,7 @@ fn assert_depth_is_stored(host: &mut Host, image: vk::Image, convention: DepthCo
     // SAFETY: the mapping holds this many floats, and the GPU has finished writing them.
     let depths = unsafe { std::slice::from_raw_parts(mapped.cast::<f32>(), count) };
     for (eye, depths) in depths.chunks(count / 2).enumerate() {
-        for (point, distance) in [(vec3(-0.7, 0.0, -3.0), 3.0), (vec3(-1.5, 0.0, -3.0), FAR)] {
+        for (point, distance) in [(vec3(-0.7, 0.0, -3.0), wall), (vec3(-1.5, 0.0, -3.0), FAR)] {
             let at = seen_at(eye, point).as_uvec2();
             let found = depths[(at.y * SIZE.x + at.x) as usize];
             assert!(
@@ -108,33 +117,26 @@ fn an_engine_draws_its_cube_inside_our_eye_pass_and_gets_the_depth() {
                 let eyes = unsafe { host.recorder.eye_target(images) }.unwrap();
                 // SAFETY: as above.
                 let pass = unsafe { host.recorder.eye_pass_info(&eyes) }.unwrap();
-                let subpass = Subpass {
+                let target = Target {
                     render_pass: pass.render_pass,
-                    index: pass.subpass(DrawPhase::InsideVideo),
+                    subpass: pass.subpass(DrawPhase::InsideVideo),
+                    formats: Default::default(),
+                    view_mask: pass.view_mask,
                     samples: pass.samples,
                     depth_test: pass.depth_compare_op,
-                    eyes_layout: pass.view_set_layout,
+                    set_layout: pass.view_set_layout,
                 };
-                let device = host.engine.device.clone();
-                let (cube, scene) = (Cube::new(&device, &subpass).unwrap(), host.filmed_square());
+                let (cubes, scene) =
+                    (Cubes::new(&host.engine.device, &target), host.filmed_square());
                 let shot = Shot::new(&scene).views(views(convention));
                 // The same cube in the later phase is behind the canvas's plane, like any wall.
                 for phase in [DrawPhase::Opaque, DrawPhase::InsideVideo] {
                     // SAFETY: the engine keeps the recorder's rules, and both phases share a subpass.
                     let recorded = host.engine.frame(|commands| unsafe {
                         Ok(host.recorder.record_eyes_with(commands, &shot, &eyes, |turn| {
-                            let (point, sets) = (vk::PipelineBindPoint::GRAPHICS, [turn.view_set]);
-                            device.cmd_bind_descriptor_sets(
-                                commands,
-                                point,
-                                cube.layout,
-                                0,
-                                &sets,
-                                &turn.dynamic_offsets,
-                            );
-                            for (centre, side) in CUBES.into_iter().filter(|_| turn.phase == phase)
-                            {
-                                cube.draw(commands, centre, side, 0);
+                            if turn.phase == phase {
+                                let set = (turn.view_set, &turn.dynamic_offsets[..]);
+                                cubes.draw(commands, set, [&CUBES, &[]]);
                             }
                         })?)
                     });
@@ -145,7 +147,7 @@ fn an_engine_draws_its_cube_inside_our_eye_pass_and_gets_the_depth() {
                         _ => assert_cube_is_inside(&picture, BLACK),
                     }
                 }
-                assert_depth_is_stored(host, depth.0, convention);
+                assert_depth_is_stored(host, depth.0, convention, 3.0);
             }
         });
     }
@@ -162,10 +164,8 @@ fn the_canvas_is_drawn_over_a_cube_that_the_engine_has_already_rendered() {
                 let color =
                     host.image(COLOR, samples, Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC);
                 let (depth, views) = (host.image(format, samples, usage), views(convention));
-                let matrices =
-                    wheatstone::stereo::Eye::BOTH.map(|eye| views.eye(eye).view_projection());
                 let images = [(color.0, COLOR), (depth.0, format)];
-                let own = OwnPass::new(host.engine, images, samples, convention, matrices);
+                let own = OwnPass::new(host.engine, images, samples, convention, views);
                 let images =
                     EyeAttachments::new(color.1).depth(depth.1).depth_convention(convention);
                 // SAFETY: the images are as described, and outlive the recorder.
@@ -174,7 +174,7 @@ fn the_canvas_is_drawn_over_a_cube_that_the_engine_has_already_rendered() {
                 scene.backdrop = Backdrop::default();
                 // SAFETY: the engine keeps the recorder's rules, and its pass leaves attachments.
                 let recorded = host.engine.frame(|commands| unsafe {
-                    own.record(commands, &CUBES);
+                    own.record(commands, false, || {}, [&CUBES, &[]]);
                     host.recorder.record_eyes(commands, &Shot::new(&scene).views(views), &eyes)?;
                     scene.mist = Some(Mist::default());
                     let misty = host.recorder.build_pipelines(&Shot::new(&scene), &eyes, None);
@@ -187,10 +187,125 @@ fn the_canvas_is_drawn_over_a_cube_that_the_engine_has_already_rendered() {
                 recorded.unwrap();
                 if samples == 1 {
                     assert_cube_is_inside(&host.read(color.0), WHITE);
-                    assert_depth_is_stored(host, depth.0, convention);
+                    assert_depth_is_stored(host, depth.0, convention, 3.0);
                 } else {
                     assert_cube_is_inside(&resolved(host, color.0), WHITE);
                 }
+            }
+        });
+    }
+}
+
+/// An engine's images and its own pass over them.
+fn own_pass(
+    host: &mut Host,
+    convention: DepthConvention,
+) -> ([vk::Image; 2], OwnPass, EyeAttachments) {
+    let usage = Usage::DEPTH_STENCIL_ATTACHMENT | Usage::TRANSFER_SRC;
+    let (color, depth) = (host.color_image(), host.image(Format::D32_SFLOAT, 1, usage));
+    let images = [(color.0, COLOR), (depth.0, Format::D32_SFLOAT)];
+    let own = OwnPass::new(host.engine, images, 1, convention, views(convention));
+    let attachments = EyeAttachments::new(color.1).depth(depth.1).depth_convention(convention);
+    ([color.0, depth.0], own, attachments)
+}
+
+#[track_caller]
+fn assert_glass_is_inside(eyes: &[Pixels; 2]) {
+    for (index, eye) in eyes.iter().enumerate() {
+        let at = |x| eye.under(seen_at(index, vec3(x, -0.4, -4.0)) / SIZE.as_vec2());
+        let half = to_srgb(0.5);
+        assert!(near([0, half, half], 1)(at(-0.85)), "{}", eye.keep("eye"));
+        assert!(near(RED, 1)(at(-0.52)), "{}", eye.keep("eye"));
+    }
+}
+
+#[test]
+fn glass_enters_a_film_that_is_drawn_over_the_engines_picture_and_keeps_its_depth() {
+    for (driver, convention) in DRIVERS.into_iter().zip(CONVENTIONS) {
+        with_host(driver, &full_quality(), |host| {
+            let ([color, depth], own, attachments) = own_pass(host, convention);
+            let scene = host.filmed_square();
+            let shot = Shot::of_canvases(&scene.canvases, views(convention)).keep_filmed_depth();
+            // SAFETY: the images are as described, and each pass leaves them as attachments.
+            let recorded = host.engine.frame(|commands| unsafe {
+                let eyes = host.recorder.eye_target(attachments.load())?;
+                own.record(commands, false, || {}, [&CUBES, &[]]);
+                host.recorder.record_eyes(commands, &shot, &eyes)?;
+                own.record(commands, true, || {}, [&[], &GLASS]);
+                Ok(())
+            });
+            recorded.unwrap();
+            let eyes = host.read(color);
+            assert_cube_is_inside(&eyes, WHITE);
+            assert_glass_is_inside(&eyes);
+            assert_depth_is_stored(host, depth, convention, 6.0);
+        });
+    }
+}
+
+#[test]
+fn a_hidden_canvas_with_a_colour_hides_what_the_engine_has_already_rendered() {
+    for driver in DRIVERS {
+        with_host(driver, &full_quality(), |host| {
+            let convention = DepthConvention::Reversed;
+            let ([color, _], own, attachments) = own_pass(host, convention);
+            let mut scene = host.filmed_square();
+            scene.canvases[0].surface = Surface::Hidden;
+            // Behind the filmed square, before the filmed wall, and beyond that wall.
+            let places = [vec3(0.4, 0.0, -4.0), vec3(1.0, 0.0, -4.0), vec3(-1.7, 0.0, -6.7)];
+            for (occlusion, paints, wanted) in [
+                (Occlusion::Depth, true, [WHITE, GREEN, WHITE]),
+                (Occlusion::Plane, true, [WHITE; 3]),
+                (Occlusion::Depth, false, [GREEN; 3]),
+            ] {
+                scene.canvases[0].occlusion = occlusion;
+                let shot = Shot::of_canvases(&scene.canvases, views(convention));
+                let shot = if paints { shot.hidden_color(Vec4::ONE) } else { shot };
+                // SAFETY: the images are as described, and the engine's pass leaves attachments.
+                let recorded = host.engine.frame(|commands| unsafe {
+                    let eyes = host.recorder.eye_target(attachments.load())?;
+                    own.record(commands, false, || {}, [&CUBES, &[]]);
+                    Ok(host.recorder.record_eyes(commands, &shot, &eyes)?)
+                });
+                recorded.unwrap();
+                for (index, eye) in host.read(color).iter().enumerate() {
+                    let found = places.map(|at| eye.under(seen_at(index, at) / SIZE.as_vec2()));
+                    assert_eq!(found, wanted, "{occlusion} in {}", eye.keep("eye"));
+                }
+            }
+        });
+    }
+}
+
+#[test]
+fn steps_go_inside_an_engines_render_pass_in_either_depth_convention() {
+    for (driver, convention) in DRIVERS.into_iter().flat_map(|it| CONVENTIONS.map(|c| (it, c))) {
+        with_host(driver, &full_quality(), |host| {
+            let ([color, depth], own, _) = own_pass(host, convention);
+            let formats = PassFormats::new(&[COLOR], Format::D32_SFLOAT)
+                .subpass(own.passes[0], 0)
+                .depth_convention(convention);
+            // SAFETY: the render pass is as described, and outlives this.
+            let pass = unsafe { host.recorder.engine_pass(formats) }.unwrap();
+            let scene = host.filmed_square();
+            let shot = Shot::of_canvases(&scene.canvases, views(convention));
+            // Without the planes, the filmed depth stays.
+            for (last, wall) in [(&[Step::Planes][..], 3.0), (&[], 6.0)] {
+                let wanted: Vec<_> =
+                    [Step::Film].iter().chain(last).map(|it| (&pass, *it)).collect();
+                // SAFETY: the engine keeps the recorder's rules, and its two passes are compatible.
+                let recorded = host.engine.frame(|commands| unsafe {
+                    let steps = host.recorder.record_uploads(commands, &shot, SIZE, &wanted)?;
+                    own.record(commands, false, || steps[0].record(commands), [&CUBES, &GLASS]);
+                    let rest = || steps[1..].iter().for_each(|step| step.record(commands));
+                    own.record(commands, true, rest, [&[], &[]]);
+                    Ok(())
+                });
+                recorded.unwrap();
+                let eyes = host.read(color);
+                assert_cube_is_inside(&eyes, WHITE);
+                assert_glass_is_inside(&eyes);
+                assert_depth_is_stored(host, depth, convention, wall);
             }
         });
     }

@@ -6,9 +6,9 @@ use std::sync::Mutex;
 use wheatstone::ash::vk::{self, Format, ImageUsageFlags as Usage};
 use wheatstone::ash::{self, ext::debug_utils};
 use wheatstone::frame::{DepthFrame, DepthTexel, StereoFrame};
-use wheatstone::glam::uvec2;
+use wheatstone::glam::{Vec2, Vec3, uvec2};
 use wheatstone::gpu::Gpu;
-use wheatstone::render::{EngineImage, Recorder, Settings};
+use wheatstone::render::{EngineImage, FRAMES_IN_FLIGHT, Recorder, Settings};
 use wheatstone::scene::{Occlusion, Scene};
 
 use super::engine::Engine;
@@ -20,6 +20,7 @@ pub const COLOR: Format = Format::R8G8B8A8_SRGB;
 pub struct Host<'a> {
     pub engine: &'a mut Engine,
     pub recorder: &'a mut Recorder,
+    pub gpu: &'a Gpu,
 }
 
 impl Host<'_> {
@@ -48,6 +49,20 @@ impl Host<'_> {
         })
     }
 
+    /// Each layer of an `R16G16B16A16_SFLOAT` image.
+    pub fn read_light(&mut self, image: vk::Image, layers: u32) -> Vec<Light> {
+        let bytes = self.engine.read_texels(image, SIZE, layers, 8).unwrap();
+        let value = |half: &[u8; 2]| match u16::from_ne_bytes(*half) {
+            small @ ..0x400 => f32::from(small) / 2f32.powi(24),
+            bits => {
+                (1.0 + f32::from(bits & 0x3ff) / 1024.0) * 2f32.powi(i32::from(bits >> 10) - 15)
+            }
+        };
+        let values: Vec<_> = bytes.as_chunks().0.iter().map(value).collect();
+        let layer = |layer: &[f32]| Light(layer.chunks(4).map(Vec3::from_slice).collect());
+        values.chunks(values.len() / layers as usize).map(layer).collect()
+    }
+
     /// A canvas 3 m away and 2 m square. It shows a red square of 1 m on its own plane, before a
     /// blue wall that is seen at 6 m.
     pub fn filmed_square(&mut self) -> Scene {
@@ -67,8 +82,47 @@ impl Host<'_> {
     }
 }
 
-/// Runs `test` on one driver. A validation error fails it.
+/// A picture in linear light.
+#[derive(PartialEq)]
+pub struct Light(pub Vec<Vec3>);
+
+impl Light {
+    pub fn at(&self, pixel: Vec2) -> Vec3 {
+        self.0[pixel.y as usize * SIZE.x as usize + pixel.x as usize]
+    }
+
+    /// Fails unless `eye` sees each point within 1% of its colour.
+    #[track_caller]
+    pub fn assert_shows(&self, eye: usize, wanted: &[(Vec3, Vec3)]) {
+        for &(point, color) in wanted {
+            let (found, margin) =
+                (self.at(seen_at(eye, point)), 0.002 + 0.01 * color.max_element());
+            let encoded = |x, y| self.at(uvec2(x, y).as_vec2()).to_array().map(to_srgb);
+            assert!(
+                found.abs_diff_eq(color, margin),
+                "eye {eye} sees {found}, not {color}, at {point} in {}",
+                Pixels::from_fn(SIZE, encoded).keep("eye")
+            );
+        }
+    }
+}
+
+/// Runs `test` on one driver, on Vulkan 1.1. A validation error fails it.
 pub fn with_host(driver: &str, settings: &Settings, test: impl FnOnce(&mut Host)) {
+    with_engine(driver, settings, (vk::API_VERSION_1_1, FRAMES_IN_FLIGHT), test);
+}
+
+/// The same on Vulkan 1.3, with dynamic rendering and three frames in flight.
+pub fn with_modern_host(driver: &str, test: impl FnOnce(&mut Host)) {
+    with_engine(driver, &full_quality().frames_in_flight(3), (vk::API_VERSION_1_3, 3), test);
+}
+
+fn with_engine(
+    driver: &str,
+    settings: &Settings,
+    (version, frames): (u32, usize),
+    test: impl FnOnce(&mut Host),
+) {
     println!("on {driver} with {settings:?}");
     let errors = Mutex::new(Vec::<String>::new());
     let mut listener = vk::DebugUtilsMessengerCreateInfoEXT::default()
@@ -77,7 +131,7 @@ pub fn with_host(driver: &str, settings: &Settings, test: impl FnOnce(&mut Host)
         .pfn_user_callback(Some(on_error))
         .user_data(std::ptr::from_ref(&errors).cast_mut().cast());
     let (same_listener, application) =
-        (listener, vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_1));
+        (listener, vk::ApplicationInfo::default().api_version(version));
     let mut synchronization = vk::ValidationFeaturesEXT::default()
         .enabled_validation_features(&[vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION]);
     let (layers, extensions) =
@@ -99,15 +153,18 @@ pub fn with_host(driver: &str, settings: &Settings, test: impl FnOnce(&mut Host)
             let properties = instance.get_physical_device_properties(device);
             properties.device_name_as_c_str().unwrap().to_string_lossy().contains(name)
         });
-        (Engine::on(entry, instance, physical.unwrap()).unwrap(), functions, messenger)
+        let engine = Engine::on((entry, instance), physical.unwrap(), version, frames);
+        (engine.unwrap(), functions, messenger)
     };
     let Engine { entry, instance, physical_device, device, queue_family, .. } = &engine;
     // SAFETY: the engine enabled multiview, uses its queue from this thread only, and goes last.
-    let gpu = unsafe { Gpu::from_raw(entry, instance, *physical_device, device, *queue_family) };
-    let mut recorder = Recorder::new(&gpu.unwrap(), settings).unwrap();
-    test(&mut Host { engine: &mut engine, recorder: &mut recorder });
+    let gpu =
+        unsafe { Gpu::from_raw(entry, instance, *physical_device, device, *queue_family) }.unwrap();
+    let mut recorder = Recorder::new(&gpu, settings).unwrap();
+    test(&mut Host { engine: &mut engine, recorder: &mut recorder, gpu: &gpu });
     engine.wait_idle().unwrap();
     drop(recorder);
+    gpu.close().unwrap();
     // SAFETY: it is this instance's, and is not used again.
     unsafe { functions.destroy_debug_utils_messenger(messenger, None) };
     drop(engine);
@@ -127,32 +184,4 @@ unsafe extern "system" fn on_error(
     println!("{message}");
     errors.lock().unwrap().push(message.into());
     vk::FALSE
-}
-
-/// One barrier that waits for everything, for every layer of an image.
-///
-/// # Safety
-/// `commands` must be recording, outside a render pass, and the image must be in layout `from`.
-pub unsafe fn transition(
-    device: &ash::Device,
-    commands: vk::CommandBuffer,
-    (image, aspect): (vk::Image, vk::ImageAspectFlags),
-    [from, to]: [vk::ImageLayout; 2],
-) {
-    let range = vk::ImageSubresourceRange::default()
-        .aspect_mask(aspect)
-        .level_count(1)
-        .layer_count(vk::REMAINING_ARRAY_LAYERS);
-    let barrier = [vk::ImageMemoryBarrier::default()
-        .image(image)
-        .subresource_range(range)
-        .old_layout(from)
-        .new_layout(to)
-        .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
-        .dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE)];
-    let all = vk::PipelineStageFlags::ALL_COMMANDS;
-    // SAFETY: the caller's promise.
-    unsafe {
-        device.cmd_pipeline_barrier(commands, all, all, Default::default(), &[], &[], &barrier)
-    };
 }

@@ -1,22 +1,50 @@
-//! A multiview pass of the engine's own, which draws the cube before Wheatstone draws anything.
+//! A multiview render pass of the engine's own, with cubes to draw in it.
 
 use wheatstone::ash::{self, vk};
-use wheatstone::glam::{Mat4, Vec3};
+use wheatstone::glam::{Vec3, vec4};
 use wheatstone::render::DepthConvention;
+use wheatstone::stereo::{Eye, StereoViews};
 
-use super::cube::{Cube, Subpass};
+use super::bindings::Bindings;
 use super::engine::Engine;
+use super::pipeline::{Pipeline, Target};
+use super::shaders::{CUBE, GLASS};
 use crate::SIZE;
+
+/// Green cubes, each a centre and a side, that are opaque or else half transparent.
+pub struct Cubes([Pipeline; 2]);
+
+impl Cubes {
+    pub fn new(device: &ash::Device, target: &Target) -> Self {
+        Self([CUBE, GLASS].map(|strip| Pipeline::new(device, target, strip).unwrap()))
+    }
+
+    /// # Safety
+    /// As for [`Pipeline::draw`].
+    pub unsafe fn draw(
+        &self,
+        commands: vk::CommandBuffer,
+        set: (vk::DescriptorSet, &[u32]),
+        [opaque, glass]: [&[(Vec3, f32)]; 2],
+    ) {
+        for (pipeline, cubes, alpha) in [(&self.0[0], opaque, 1.0), (&self.0[1], glass, 0.5)] {
+            for &(centre, side) in cubes {
+                let constants = [centre.extend(side), vec4(0.0, 1.0, 0.0, alpha)];
+                // SAFETY: the caller's promise.
+                unsafe { pipeline.draw(commands, set, constants) };
+            }
+        }
+    }
+}
 
 pub struct OwnPass {
     device: ash::Device,
-    cube: Cube,
-    pass: vk::RenderPass,
-    views: [vk::ImageView; 2],
-    framebuffer: vk::Framebuffer,
-    set_layout: vk::DescriptorSetLayout,
-    pool: vk::DescriptorPool,
+    cubes: Cubes,
     set: vk::DescriptorSet,
+    _bindings: Bindings,
+    /// One that clears, and one that loads.
+    pub passes: [vk::RenderPass; 2],
+    framebuffer: vk::Framebuffer,
     far: f32,
 }
 
@@ -27,84 +55,64 @@ impl OwnPass {
         images: [(vk::Image, vk::Format); 2],
         samples: u32,
         convention: DepthConvention,
-        view_projections: [Mat4; 2],
+        eyes: StereoViews,
     ) -> Self {
         let (device, samples) = (engine.device.clone(), vk::SampleCountFlags::from_raw(samples));
-        let pass = render_pass(&device, images.map(|(_, format)| format), samples);
+        let formats = images.map(|(_, format)| format);
+        let passes = [false, true].map(|loads| render_pass(&device, formats, samples, loads));
         let aspects = [vk::ImageAspectFlags::COLOR, vk::ImageAspectFlags::DEPTH];
-        let views = [0, 1].map(|index| {
-            let range = vk::ImageSubresourceRange::default().level_count(1).layer_count(2);
-            let info = vk::ImageViewCreateInfo::default()
-                .image(images[index].0)
-                .format(images[index].1)
-                .view_type(vk::ImageViewType::TYPE_2D_ARRAY)
-                .subresource_range(range.aspect_mask(aspects[index]));
-            // SAFETY: the image has this format and two layers.
-            unsafe { device.create_image_view(&info, None) }.unwrap()
-        });
-        let info = vk::FramebufferCreateInfo::default().render_pass(pass).attachments(&views);
+        let views = [0, 1].map(|at| engine.view(images[at].0, formats[at], aspects[at]).unwrap());
+        let info = vk::FramebufferCreateInfo::default().render_pass(passes[0]).attachments(&views);
         let info = info.width(SIZE.x).height(SIZE.y).layers(1);
         // SAFETY: the views match the pass.
         let framebuffer = unsafe { device.create_framebuffer(&info, None) }.unwrap();
 
-        let (buffer, mapped) =
-            engine.mapped_buffer(160, vk::BufferUsageFlags::UNIFORM_BUFFER).unwrap();
-        let ty = vk::DescriptorType::UNIFORM_BUFFER;
-        let binding =
-            vk::DescriptorSetLayoutBinding::default().descriptor_type(ty).descriptor_count(1);
-        let bindings = [binding.stage_flags(vk::ShaderStageFlags::VERTEX)];
-        let sizes = [vk::DescriptorPoolSize { ty, descriptor_count: 1 }];
-        let whole = [vk::DescriptorBufferInfo::default().buffer(buffer).range(vk::WHOLE_SIZE)];
-        // SAFETY: the mapping holds two matrices, and each call gets what the one before it made.
-        let (set_layout, pool, set) = unsafe {
-            mapped.cast::<[Mat4; 2]>().write_unaligned(view_projections);
-            let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
-            let layouts = [device.create_descriptor_set_layout(&info, None).unwrap()];
-            let info = vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes);
-            let pool = device.create_descriptor_pool(&info, None).unwrap();
-            let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool);
-            let set = device.allocate_descriptor_sets(&info.set_layouts(&layouts)).unwrap()[0];
-            let write = vk::WriteDescriptorSet::default().dst_set(set).descriptor_type(ty);
-            device.update_descriptor_sets(&[write.buffer_info(&whole)], &[]);
-            (layouts[0], pool, set)
+        let mut bindings = Bindings::new(engine).unwrap();
+        // SAFETY: no frame has used them, and they are never written again.
+        let set = unsafe { bindings.next(Eye::BOTH.map(|eye| eyes.eye(eye).view_projection())) };
+        let target = Target {
+            render_pass: passes[0],
+            subpass: 0,
+            formats,
+            view_mask: 0b11,
+            samples,
+            depth_test: convention.compare_op(),
+            set_layout: bindings.layout,
         };
-        let depth_test = convention.compare_op();
-        let subpass =
-            Subpass { render_pass: pass, index: 0, samples, depth_test, eyes_layout: set_layout };
-        let cube = Cube::new(&device, &subpass).unwrap();
-        Self {
-            device,
-            cube,
-            pass,
-            views,
-            framebuffer,
-            set_layout,
-            pool,
-            set,
-            far: convention.far(),
-        }
+        let (cubes, far) = (Cubes::new(&device, &target), convention.far());
+        Self { device, cubes, set, _bindings: bindings, passes, framebuffer, far }
     }
 
-    /// Clears to white and draws cubes.
+    /// Clears to white unless it `loads`, runs `first`, and draws opaque and glass cubes.
     ///
     /// # Safety
-    /// `commands` must be recording, outside a render pass.
-    pub unsafe fn record(&self, commands: vk::CommandBuffer, cubes: &[(Vec3, f32)]) {
+    /// `commands` must be recording, outside a render pass. What is loaded must be attachments.
+    pub unsafe fn record(
+        &self,
+        commands: vk::CommandBuffer,
+        loads: bool,
+        first: impl FnOnce(),
+        cubes: [&[(Vec3, f32)]; 2],
+    ) {
         let area = vk::Extent2D { width: SIZE.x, height: SIZE.y }.into();
         let depth_stencil = vk::ClearDepthStencilValue { depth: self.far, stencil: 0 };
         let color = vk::ClearColorValue { float32: [1.0; 4] };
         let clear = [vk::ClearValue { color }, vk::ClearValue { depth_stencil }];
-        let info = vk::RenderPassBeginInfo::default().render_pass(self.pass).render_area(area);
-        let info = info.framebuffer(self.framebuffer).clear_values(&clear);
+        let info = vk::RenderPassBeginInfo::default().render_pass(self.passes[usize::from(loads)]);
+        let info = info.render_area(area).framebuffer(self.framebuffer).clear_values(&clear);
         let viewport = vk::Viewport::default().width(SIZE.x as f32).height(SIZE.y as f32);
-        let (device, point) = (&self.device, vk::PipelineBindPoint::GRAPHICS);
-        // SAFETY: the pass is begun, all that the cube needs is bound, and the pass is ended.
+        let (device, all) = (&self.device, vk::PipelineStageFlags::ALL_COMMANDS);
+        let written = [vk::MemoryBarrier::default()
+            .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
+            .dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE)];
+        // SAFETY: the pass is begun, all that the cubes need is set, and the pass is ended.
         unsafe {
+            device.cmd_pipeline_barrier(commands, all, all, Default::default(), &written, &[], &[]);
             device.cmd_begin_render_pass(commands, &info, vk::SubpassContents::INLINE);
             device.cmd_set_viewport(commands, 0, &[viewport.max_depth(1.0)]);
             device.cmd_set_scissor(commands, 0, &[area]);
-            device.cmd_bind_descriptor_sets(commands, point, self.cube.layout, 0, &[self.set], &[]);
-            cubes.iter().for_each(|&(centre, side)| self.cube.draw(commands, centre, side, 0));
+            first();
+            self.cubes.draw(commands, (self.set, &[]), cubes);
             device.cmd_end_render_pass(commands);
         }
     }
@@ -114,6 +122,7 @@ fn render_pass(
     device: &ash::Device,
     formats: [vk::Format; 2],
     samples: vk::SampleCountFlags,
+    loads: bool,
 ) -> vk::RenderPass {
     let layouts = [
         vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL,
@@ -122,8 +131,11 @@ fn render_pass(
     let cleared =
         vk::AttachmentDescription::default().samples(samples).load_op(vk::AttachmentLoadOp::CLEAR);
     let cleared = cleared.stencil_load_op(vk::AttachmentLoadOp::DONT_CARE);
-    let attachments =
-        [0, 1].map(|index| cleared.format(formats[index]).final_layout(layouts[index]));
+    let attachments = [0, 1].map(|at| {
+        let cleared = cleared.format(formats[at]).final_layout(layouts[at]);
+        let loaded = cleared.load_op(vk::AttachmentLoadOp::LOAD).initial_layout(layouts[at]);
+        if loads { loaded } else { cleared }
+    });
     let references =
         [0, 1].map(|at| vk::AttachmentReference { attachment: at as u32, layout: layouts[at] });
     let subpass = vk::SubpassDescription::default().color_attachments(&references[..1]);
@@ -141,10 +153,7 @@ impl Drop for OwnPass {
         unsafe {
             let _ = device.device_wait_idle();
             device.destroy_framebuffer(self.framebuffer, None);
-            self.views.iter().for_each(|&view| device.destroy_image_view(view, None));
-            device.destroy_render_pass(self.pass, None);
-            device.destroy_descriptor_pool(self.pool, None);
-            device.destroy_descriptor_set_layout(self.set_layout, None);
+            self.passes.iter().for_each(|&pass| device.destroy_render_pass(pass, None));
         }
     }
 }

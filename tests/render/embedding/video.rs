@@ -6,7 +6,8 @@ use wheatstone::gpu::Error;
 use wheatstone::render::{EngineFrame, EngineImage, EnginePicture, Shot};
 use wheatstone::scene::Scene;
 
-use super::host::{Host, transition, with_host};
+use super::engine::transition;
+use super::host::{Host, with_host};
 use crate::support::*;
 use crate::*;
 
