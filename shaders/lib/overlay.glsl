@@ -8,3 +8,9 @@ layout(set = 0, binding = 1) uniform Overlay {
     float parallax;
     bool is_placed;
 } overlay;
+
+// 1 or 0. A scissor would be the same in both views, and this rectangle moves with the parallax.
+float unclipped(vec2 position) {
+    vec2 inside = step(overlay.clip_min, position) * step(position, overlay.clip_max);
+    return inside.x * inside.y;
+}

@@ -22,9 +22,9 @@ impl Buffer {
         usage: vk::BufferUsageFlags,
         location: MemoryLocation,
     ) -> Result<Self> {
-        memory::check_size(name, len as u64)?;
+        memory::check_size(device, name, len as u64)?;
         let info = vk::BufferCreateInfo::default().size(len.max(1) as u64).usage(usage);
-        // SAFETY: the size is neither zero nor past any device's limit.
+        // SAFETY: the size is neither zero nor past the device's limit.
         let raw = device.own(name, unsafe { device.raw.create_buffer(&info, None) })?;
         // SAFETY: the buffer is this device's.
         let requirements = unsafe { device.raw.get_buffer_memory_requirements(*raw) };

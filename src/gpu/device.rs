@@ -74,6 +74,7 @@ impl Device {
         extensions
             .extend(vertex_outputs.layer.then(|| ext::shader_viewport_index_layer::NAME.as_ptr()));
         let features = vk::PhysicalDeviceFeatures::default()
+            .full_draw_index_uint32(physical.features.full_draw_index_uint32 == vk::TRUE)
             .shader_clip_distance(vertex_outputs.clip_distance)
             .sampler_anisotropy(anisotropy);
         // Every Vulkan 1.1 device has multiview, but it is off until asked for.
@@ -187,6 +188,17 @@ impl Device {
             self.instance.raw.get_physical_device_format_properties(self.physical.raw, format)
         };
         found.optimal_tiling_features.contains(features)
+    }
+
+    /// Fails if an indexed draw cannot reach all of a mesh's vertices.
+    pub(crate) fn check_vertex_count(&self, name: &str, count: usize) -> Result<()> {
+        let limit = u64::from(self.physical.properties.limits.max_draw_indexed_index_value) + 1;
+        if count as u64 > limit {
+            return Err(Error::Unsupported(format!(
+                "{name} has {count} vertices, past this device's limit of {limit}"
+            )));
+        }
+        Ok(())
     }
 
     /// Whether this is Vulkan on top of Metal, which lacks a few small things.

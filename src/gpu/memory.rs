@@ -8,9 +8,6 @@ use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme};
 
 use super::{Device, Error, Result};
 
-/// The least `maxMemoryAllocationSize` that Vulkan allows.
-const MAX_ALLOCATION_BYTES: u64 = 1 << 30;
-
 /// Memory that the CPU can see is always coherent here, so it never needs flushing.
 pub(super) struct Memory {
     pub(super) allocation: Allocation,
@@ -25,7 +22,7 @@ impl Memory {
         location: MemoryLocation,
         linear: bool,
     ) -> Result<Self> {
-        check_size(name, requirements.size)?;
+        check_size(device, name, requirements.size)?;
         let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
         let desc = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
         let mut allocator = device.allocator();
@@ -48,11 +45,12 @@ impl Memory {
     }
 }
 
-pub(super) fn check_size(name: &str, bytes: u64) -> Result<()> {
-    if bytes > MAX_ALLOCATION_BYTES {
-        let (needed, limit) = (bytes >> 20, MAX_ALLOCATION_BYTES >> 20);
+pub(super) fn check_size(device: &Device, name: &str, bytes: u64) -> Result<()> {
+    let limit = device.physical.max_allocation_bytes;
+    if bytes > limit {
+        let (needed, limit) = (bytes.div_ceil(1 << 20), limit >> 20);
         return Err(Error::Unsupported(format!(
-            "{name} would take {needed} MiB, past the limit of {limit}"
+            "{name} would take {needed} MiB, past this device's limit of {limit}"
         )));
     }
     Ok(())

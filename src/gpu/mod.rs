@@ -57,6 +57,8 @@ use secondaries::Secondaries;
 pub(crate) use submission::Submission;
 pub use surface::{Surface, Window};
 pub(crate) use timestamps::Timestamps;
+#[cfg(feature = "xr")]
+pub(crate) use validation::in_runtime;
 
 /// An open Vulkan device. Clones share it.
 ///

@@ -47,6 +47,8 @@ pub(crate) struct Physical {
     pub(crate) raw: vk::PhysicalDevice,
     pub(crate) info: DeviceInfo,
     pub(crate) properties: vk::PhysicalDeviceProperties,
+    /// The most that one buffer or image may take.
+    pub(super) max_allocation_bytes: u64,
     pub(super) features: vk::PhysicalDeviceFeatures,
     pub(super) queue_families: Vec<vk::QueueFamilyProperties>,
     extensions: Vec<vk::ExtensionProperties>,
@@ -80,7 +82,15 @@ impl Physical {
                 .min(limits.max_framebuffer_width)
                 .min(limits.max_framebuffer_height),
         };
-        let mut device = Self { raw, info, properties, features, queue_families, extensions };
+        let mut device = Self {
+            raw,
+            info,
+            properties,
+            max_allocation_bytes: 0,
+            features,
+            queue_families,
+            extensions,
+        };
         if version >= vk::API_VERSION_1_1 {
             device.describe_vulkan_1_1(instance);
         }
@@ -91,9 +101,17 @@ impl Physical {
         let mut feature = vk::PhysicalDeviceMultiviewFeatures::default();
         let mut multiview = vk::PhysicalDeviceMultiviewProperties::default();
         let mut driver = vk::PhysicalDeviceDriverProperties::default();
+        let mut allocations = vk::PhysicalDeviceMaintenance3Properties::default();
+        let mut buffers =
+            vk::PhysicalDeviceMaintenance4Properties::default().max_buffer_size(u64::MAX);
         let names_driver = self.has_extension(khr::driver_properties::NAME);
         let mut features = vk::PhysicalDeviceFeatures2::default().push_next(&mut feature);
-        let mut properties = vk::PhysicalDeviceProperties2::default().push_next(&mut multiview);
+        let mut properties = vk::PhysicalDeviceProperties2::default()
+            .push_next(&mut multiview)
+            .push_next(&mut allocations);
+        if self.has_extension(khr::maintenance4::NAME) {
+            properties = properties.push_next(&mut buffers);
+        }
         if names_driver {
             properties = properties.push_next(&mut driver);
         }
@@ -102,6 +120,13 @@ impl Physical {
             instance.get_physical_device_features2(self.raw, &mut features);
             instance.get_physical_device_properties2(self.raw, &mut properties);
         }
+        // SAFETY: the device came from this instance.
+        let memory = unsafe { instance.get_physical_device_memory_properties(self.raw) };
+        // Some drivers give a limit that is larger than all their memory.
+        let largest_heap = memory.memory_heaps_as_slice().iter().map(|heap| heap.size).max();
+        self.max_allocation_bytes = (allocations.max_memory_allocation_size)
+            .min(buffers.max_buffer_size)
+            .min(largest_heap.unwrap_or_default());
         if feature.multiview == vk::TRUE {
             self.info.max_views = multiview.max_multiview_view_count;
         }

@@ -22,6 +22,9 @@ const COLOR_USAGE: ImageUsage =
 /// Sixteen bits are too few for reversed depth. With neither of these, depth is not submitted.
 const DEPTH_FORMATS: [Format; 2] = [Format::D32_SFLOAT, Format::X8_D24_UNORM_PACK32];
 
+/// The metres that depth 0 is said to be. It is infinity, which some runtimes make into NaN.
+const FAR: f32 = 10_000.0;
+
 pub(super) struct Eyes {
     /// By the index in each swapchain. The two usually keep in step, but nothing says so.
     targets: HashMap<(usize, Option<usize>), EyeImage>,
@@ -36,8 +39,12 @@ impl Eyes {
         let color = color.ok_or(Error::Unsupported("the headset offers no sRGB format".into()))?;
         let takes_depth = session.raw.instance().exts().khr_composition_layer_depth.is_some();
         let formats = if takes_depth { &DEPTH_FORMATS[..] } else { &[] };
-        let depth =
-            Swapchain::new(&session.raw, size, formats, SwapchainUsage::DEPTH_STENCIL_ATTACHMENT)?;
+        let usage = SwapchainUsage::DEPTH_STENCIL_ATTACHMENT;
+        let depth = Swapchain::new(&session.raw, size, formats, usage).unwrap_or_else(|error| {
+            log::warn!("the headset gets no depth, because its runtime made no images for that");
+            log::debug!("{error}");
+            None
+        });
         let with = if depth.is_some() { "with" } else { "without" };
         log::info!("each eye is {}x{} in {:?}, {with} depth", size.x, size.y, color.format);
         Ok(Self { targets: HashMap::new(), color, depth })
@@ -100,7 +107,7 @@ impl Eyes {
                 min_depth: 0.0,
                 max_depth: 1.0,
                 // These are the distances at those two depths, so reversed depth exchanges them.
-                near_z: f32::INFINITY,
+                near_z: FAR,
                 far_z: NEAR,
             })
         });

@@ -16,7 +16,7 @@ use super::validation::Validation;
 use super::vulkan;
 use crate::calibration::UploadTarget;
 use crate::frame::{DepthFrame, StereoFrame};
-use crate::gpu::{self, DeviceInfo, Gpu, GpuOptions};
+use crate::gpu::{self, DeviceInfo, Gpu, GpuOptions, in_runtime};
 use crate::render::{FrameStats, FramesInFlight, Settings, Shot};
 use crate::stereo::Camera;
 
@@ -60,7 +60,8 @@ impl Headset {
         let gpu = vulkan::open_gpu(&runtime, options)?;
         let frames = FramesInFlight::new(&gpu, settings)?;
         let session = Session::new(&runtime, &gpu.device)?;
-        let eyes = Eyes::new(&session, runtime.eye_size()?)?;
+        let [recommended, _] = runtime.eye_sizes()?;
+        let eyes = Eyes::new(&session, recommended)?;
         Ok(Self {
             copies: CopyPool::new(),
             capture: None,
@@ -86,9 +87,36 @@ impl Headset {
         self.gpu.info()
     }
 
-    /// The size of each eye in pixels, as the runtime recommends it.
+    /// The size of each eye in pixels. It starts as the runtime recommends.
     pub fn eye_size(&self) -> UVec2 {
         self.eyes.size()
+    }
+
+    /// Makes each eye `scale` times as wide and as high as the runtime recommends, or as near to
+    /// that as the runtime and the device allow. A change waits for the GPU.
+    ///
+    /// # Errors
+    /// If `scale` is not above 0, or the runtime cannot make such images. The size is then as before.
+    #[doc(alias("resolution", "supersampling", "render scale"))]
+    pub fn set_eye_scale(&mut self, scale: f32) -> Result<()> {
+        if scale.is_nan() || scale <= 0.0 {
+            return Err(
+                gpu::Error::Invalid(format!("the eyes cannot have a scale of {scale}")).into()
+            );
+        }
+        let [recommended, largest] = self.runtime.eye_sizes()?;
+        let largest = largest.min(UVec2::splat(self.device().max_image_side));
+        let most = (largest.as_vec2() / recommended.as_vec2()).min_element();
+        if scale > most {
+            log::warn!("the eyes' scale is {most:.2}, which is the most that this headset allows");
+        }
+        let size = (recommended.as_vec2() * scale.min(most)).round().as_uvec2().max(UVec2::ONE);
+        if size != self.eyes.size() {
+            let eyes = Eyes::new(&self.session, size)?;
+            self.gpu.device.wait_idle();
+            in_runtime(|| self.eyes = eyes);
+        }
+        Ok(())
     }
 
     /// See [`Recorder::stats`](crate::render::Recorder::stats).
@@ -140,7 +168,8 @@ impl Headset {
     /// shot's own. Returns `false`, having done nothing, if that frame is not wanted.
     ///
     /// # Errors
-    /// If the shot is not valid or is by MSVR, or the device or the runtime fails.
+    /// If the device or the runtime fails. Also if the shot is not valid, is by MSVR, or is instanced
+    /// where a vertex shader cannot choose its layer; the frame may then be drawn with another shot.
     pub fn draw(&mut self, shot: &Shot, tracking_to_world: Affine3A) -> Result<bool> {
         if self.failed {
             return Err(gpu::Error::DeviceLost("draw after a failed frame").into());
@@ -151,7 +180,7 @@ impl Headset {
             return self.session.end_frame(None).map(|()| false);
         };
         let (device, size) = (self.gpu.device.clone(), self.eyes.size());
-        let copy = self.wanted_capture.take().map(|it| self.copies.take(&device, it, size));
+        let copy = self.wanted_capture.map(|it| self.copies.take(&device, it, size));
         let copy = copy.transpose()?;
 
         let hidden = [0, 1].map(|eye| {
@@ -170,9 +199,10 @@ impl Headset {
         let Self { frames, session, has_pipelines, .. } = self;
         let (target, color) = self.eyes.acquire(&device, &mut frames.recorder)?;
         let drawn = frames.submit(None, |recorder, commands| -> Result<[EyePose; 2]> {
-            if !std::mem::replace(has_pipelines, true) {
+            if !*has_pipelines {
                 // SAFETY: the target is this recorder's, and its swapchains are alive.
                 unsafe { recorder.build_pipelines(&shot, target, None) }?;
+                *has_pipelines = true;
             }
             // SAFETY: `submit` has waited for this slot's last frame, and submits this one to the
             // device's one queue. The frames in flight are dropped before the images.
@@ -190,6 +220,7 @@ impl Headset {
         self.eyes.submit(&mut self.session, drawn?)?;
 
         if let Some(mut copy) = copy {
+            self.wanted_capture = None;
             copy.submit_read_back()?;
             self.capture = Some(self.copies.lend(copy));
         }
@@ -217,9 +248,11 @@ impl Headset {
             let asked = Instant::now();
             while self.wait_frame()?.is_some() && asked.elapsed() < EXIT_PATIENCE {}
         }
-        drop((self.frames, self.capture, self.copies, self.eyes, self.session));
+        drop((self.frames, self.capture, self.copies));
+        in_runtime(|| drop((self.eyes, self.session)));
         self.runtime.validation.as_ref().map_or(Ok(()), Validation::check)?;
-        Ok(self.gpu.close()?)
+        // Anything of ours would keep the device open, so what validation finds left is the runtime's.
+        Ok(in_runtime(|| self.gpu.close())?)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use glam::UVec2;
+use glam::{UVec2, uvec2};
 use openxr::sys::Result as Code;
 
 use super::error::{Context, Error, Result};
@@ -65,18 +65,21 @@ impl Runtime {
         Ok(Self { validation, instance, system, name })
     }
 
-    /// The size that the runtime recommends. Both layers of one image have to share it.
-    pub(super) fn eye_size(&self) -> Result<UVec2> {
-        match self.instance.enumerate_view_configuration_views(self.system, STEREO) {
+    /// The size that the runtime recommends, and its largest. Both layers of one image share them.
+    pub(super) fn eye_sizes(&self) -> Result<[UVec2; 2]> {
+        let eyes = match self.instance.enumerate_view_configuration_views(self.system, STEREO) {
             Err(Code::ERROR_VIEW_CONFIGURATION_TYPE_UNSUPPORTED) => {
-                Err(Error::Unsupported(format!("{} does not have two eyes", self.name)))
+                return Err(Error::Unsupported(format!("{} does not have two eyes", self.name)));
             }
-            views => Ok(views.context("measure the eyes")?.iter().fold(UVec2::ONE, |size, eye| {
-                size.max(
-                    (eye.recommended_image_rect_width, eye.recommended_image_rect_height).into(),
-                )
-            })),
+            views => views.context("measure the eyes")?,
+        };
+        let (mut recommended, mut largest) = (UVec2::ONE, UVec2::MAX);
+        for eye in eyes {
+            let size = uvec2(eye.recommended_image_rect_width, eye.recommended_image_rect_height);
+            recommended = recommended.max(size);
+            largest = largest.min(uvec2(eye.max_image_rect_width, eye.max_image_rect_height));
         }
+        Ok([recommended, largest])
     }
 
     /// Opaque, unless the display is one that cannot hide the room.
@@ -117,5 +120,6 @@ fn wanted(offered: &openxr::ExtensionSet, validate: bool) -> openxr::ExtensionSe
     }
     wanted.ext_local_floor = offered.ext_local_floor;
     wanted.ext_user_presence = offered.ext_user_presence;
+    wanted.fb_color_space = offered.fb_color_space;
     wanted
 }

@@ -13,7 +13,7 @@ use super::origin::Origin;
 use super::pose::{self, EyePose};
 use super::runtime::{Runtime, STEREO};
 use super::vulkan::pointer;
-use crate::gpu::Device;
+use crate::gpu::{Device, in_runtime};
 use crate::stereo::INTEROCULAR;
 
 /// How often to look for events while the runtime wants no frames.
@@ -73,14 +73,20 @@ impl Session {
             queue_index: 0,
         };
         // SAFETY: the runtime made these handles, and the guard keeps them until the session goes.
-        let created = unsafe {
+        let created = in_runtime(|| unsafe {
             runtime.instance.create_session_with_guard(
                 runtime.system,
                 &info,
                 Box::new(device.clone()),
             )
-        };
+        });
         let (raw, waiter, stream) = created.context("create a session")?;
+        // A Quest otherwise takes our colours for those of its own, wider gamut.
+        if runtime.instance.exts().fb_color_space.is_some()
+            && let Err(code) = raw.set_color_space(openxr::sys::ColorSpaceFB::REC709)
+        {
+            log::warn!("the headset refuses Rec. 709 ({code:?}), so colours may be too strong");
+        }
         let space = |kind| {
             raw.create_reference_space(kind, openxr::Posef::IDENTITY).context("create a space")
         };
@@ -124,12 +130,13 @@ impl Session {
             self.frame.display_time = Instant::now();
             return Ok(());
         }
-        let predicted = self.waiter.wait().context("wait for the headset's frame")?;
+        let predicted =
+            in_runtime(|| self.waiter.wait()).context("wait for the headset's frame")?;
         let time = predicted.predicted_display_time;
         // On the system's clock two predictions can cross, which would send video backward.
         self.frame.display_time = runtime.display_time(&predicted).max(self.frame.display_time);
         let queue = self.device.queue();
-        self.stream.begin().context("begin the headset's frame")?;
+        in_runtime(|| self.stream.begin()).context("begin the headset's frame")?;
         drop(queue);
         self.begun = Some(time);
 
@@ -173,8 +180,7 @@ impl Session {
         let layer = openxr::CompositionLayerProjection::new().space(&self.space);
         let layer = views.map(|views| layer.views(views));
         let _queue = self.device.queue();
-        self.stream
-            .end(time, self.blend_mode, layer.as_deref().as_slice())
+        in_runtime(|| self.stream.end(time, self.blend_mode, layer.as_deref().as_slice()))
             .context("end the headset's frame")
     }
 
@@ -185,8 +191,10 @@ impl Session {
                 Event::SessionStateChanged(change) => {
                     log::info!("the session is {:?}", change.state());
                     match self.life_cycle.enter(change.state())? {
-                        Some(Answer::BeginSession) => self.raw.begin(STEREO).map(drop),
-                        Some(Answer::EndSession) => self.raw.end().map(drop),
+                        Some(Answer::BeginSession) => {
+                            in_runtime(|| self.raw.begin(STEREO)).map(drop)
+                        }
+                        Some(Answer::EndSession) => in_runtime(|| self.raw.end()).map(drop),
                         None => Ok(()),
                     }
                     .context("begin or end the session")?;

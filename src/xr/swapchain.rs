@@ -5,6 +5,7 @@ use glam::UVec2;
 use openxr::{SwapchainUsageFlags, sys};
 
 use super::error::{Context, Error, Result};
+use crate::gpu::in_runtime;
 
 /// A runtime that keeps an image for this long has hung.
 const PATIENCE: std::time::Duration = std::time::Duration::from_secs(20);
@@ -41,15 +42,17 @@ impl Swapchain {
             array_size: 2,
             mip_count: 1,
         };
-        let raw = session.create_swapchain(&info).context("create the headset's swapchain")?;
-        let images = raw.enumerate_images().context("list the headset's images")?;
+        let raw = in_runtime(|| session.create_swapchain(&info))
+            .context("create the headset's swapchain")?;
+        let images = in_runtime(|| raw.enumerate_images()).context("list the headset's images")?;
         let images = images.into_iter().map(vk::Image::from_raw).collect();
         Ok(Some(Self { raw, images, format, size }))
     }
 
     /// The index of the next image, which may not be drawn to yet. The runtime may use the queue.
     pub(super) fn acquire(&mut self) -> Result<usize> {
-        Ok(self.raw.acquire_image().context("acquire the headset's image")? as usize)
+        let index = in_runtime(|| self.raw.acquire_image());
+        Ok(index.context("acquire the headset's image")? as usize)
     }
 
     /// Waits until the compositor has read that image. The crate's own wait hides a timeout.
@@ -57,9 +60,9 @@ impl Swapchain {
         let (ty, next) = (sys::SwapchainImageWaitInfo::TYPE, std::ptr::null());
         let timeout = openxr::Duration::from_nanos(PATIENCE.as_nanos() as i64);
         let info = sys::SwapchainImageWaitInfo { ty, next, timeout };
+        let wait = self.raw.instance().fp().wait_swapchain_image;
         // SAFETY: the swapchain is alive, and `&mut self` keeps other threads from it.
-        let waited =
-            unsafe { (self.raw.instance().fp().wait_swapchain_image)(self.raw.as_raw(), &info) };
+        let waited = in_runtime(|| unsafe { wait(self.raw.as_raw(), &info) });
         let action = "wait for the headset's image";
         match waited.context(action)? {
             sys::Result::TIMEOUT_EXPIRED => Err(Error::Lost(action)),
@@ -71,7 +74,7 @@ impl Swapchain {
     pub(super) fn release(&mut self) -> Result<()> {
         let release = self.raw.instance().fp().release_swapchain_image;
         // SAFETY: as in `wait`, and the description is optional.
-        unsafe { release(self.raw.as_raw(), std::ptr::null()) }
+        in_runtime(|| unsafe { release(self.raw.as_raw(), std::ptr::null()) })
             .context("release the headset's image")
             .map(drop)
     }

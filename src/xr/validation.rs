@@ -68,6 +68,14 @@ unsafe extern "system" fn on_error(
 ) -> sys::Bool32 {
     // SAFETY: the layer passes valid data, which always has a message, for the length of the call.
     let message = unsafe { CStr::from_ptr((*data).message) }.to_string_lossy();
+    // SAFETY: likewise.
+    let id = unsafe { (*data).message_id };
+    // A runtime may report through here too, but only the layer names the rule that was broken.
+    // SAFETY: an identifier is a string, if there is one.
+    if id.is_null() || !unsafe { CStr::from_ptr(id) }.to_bytes().starts_with(b"VUID-") {
+        log::warn!("in the headset's runtime: {message}");
+        return sys::FALSE;
+    }
     log::error!("{message}");
     // SAFETY: `listen` set this pointer, and keeps its target alive.
     unsafe { &*first_error.cast::<OnceLock<String>>() }.get_or_init(|| message.into_owned());

@@ -8,7 +8,7 @@ use openxr::sys::platform::VkGetInstanceProcAddr;
 
 use super::error::{Context, Result};
 use super::runtime::Runtime;
-use crate::gpu::{self, Factory, Gpu, GpuOptions};
+use crate::gpu::{self, Factory, Gpu, GpuOptions, in_runtime};
 
 pub(super) fn open_gpu(runtime: &Runtime, options: &GpuOptions) -> Result<Gpu> {
     // A runtime refuses a session to a program that has not asked this.
@@ -50,9 +50,9 @@ impl Factory for ThroughOpenXr<'_> {
     ) -> gpu::Result<VkResult<ash::Instance>> {
         let Runtime { instance, system, .. } = self.runtime;
         // SAFETY: the caller vouches for `info`.
-        let created = unsafe {
+        let created = in_runtime(|| unsafe {
             instance.create_vulkan_instance(*system, loader(entry), from_ref(info).cast())
-        };
+        });
         let created = created.map_err(|code| self.refusal(code))?.map_err(vk::Result::from_raw);
         // SAFETY: the runtime has just made the instance with this loader.
         Ok(created.map(|raw| unsafe {
@@ -70,8 +70,9 @@ impl Factory for ThroughOpenXr<'_> {
         let Runtime { instance, system, .. } = self.runtime;
         let (physical, info) = (pointer(physical), from_ref(info).cast());
         // SAFETY: the caller vouches for `info`, and the device is the one that the runtime named.
-        let created =
-            unsafe { instance.create_vulkan_device(*system, loader(entry), physical, info) };
+        let created = in_runtime(|| unsafe {
+            instance.create_vulkan_device(*system, loader(entry), physical, info)
+        });
         let created = created.map_err(|code| self.refusal(code))?.map_err(vk::Result::from_raw);
         // SAFETY: the runtime has just made the device from this instance.
         Ok(created.map(|raw| unsafe {

@@ -63,6 +63,22 @@ static VkResult faulty_vkAllocateCommandBuffers(VkDevice d, const VkCommandBuffe
     return result ? result : next_vkAllocateCommandBuffers(d, i, o);
 }
 
+// A limit may stand in the function's place, and then has the "result" as its value.
+static PFN_vkGetPhysicalDeviceProperties next_vkGetPhysicalDeviceProperties;
+static void faulty_vkGetPhysicalDeviceProperties(VkPhysicalDevice gpu, VkPhysicalDeviceProperties *o) {
+    next_vkGetPhysicalDeviceProperties(gpu, o);
+    int limit = fault("maxDrawIndexedIndexValue");
+    if (limit) o->limits.maxDrawIndexedIndexValue = limit;
+}
+
+static PFN_vkGetPhysicalDeviceProperties2 next_vkGetPhysicalDeviceProperties2;
+static void faulty_vkGetPhysicalDeviceProperties2(VkPhysicalDevice gpu, VkPhysicalDeviceProperties2 *o) {
+    next_vkGetPhysicalDeviceProperties2(gpu, o);
+    int limit = fault("maxMemoryAllocationSize");
+    for (VkPhysicalDeviceMaintenance3Properties *it = o->pNext; it && limit; it = it->pNext)
+        if (it->sType == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES) it->maxMemoryAllocationSize = limit;
+}
+
 #define WRAP(name)                                               \
     if (found && strcmp(function, #name) == 0) {                 \
         next_##name = (PFN_##name)found;                         \
@@ -109,5 +125,8 @@ PFN_vkVoidFunction fault_instance_proc(VkInstance of, const char *function) {
     if (strcmp(function, "vkGetInstanceProcAddr") == 0) return (PFN_vkVoidFunction)fault_instance_proc;
     if (strcmp(function, "vkCreateInstance") == 0) return (PFN_vkVoidFunction)create_instance;
     if (strcmp(function, "vkCreateDevice") == 0) return (PFN_vkVoidFunction)create_device;
-    return next_instance_proc ? next_instance_proc(of, function) : NULL;
+    PFN_vkVoidFunction found = next_instance_proc ? next_instance_proc(of, function) : NULL;
+    WRAP(vkGetPhysicalDeviceProperties)
+    WRAP(vkGetPhysicalDeviceProperties2)
+    return found;
 }

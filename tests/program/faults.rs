@@ -103,6 +103,30 @@ fn a_second_signal_ends_a_render_that_hangs_and_leaves_nothing_behind() {
 }
 
 #[test]
+fn the_limits_on_indices_and_allocations_are_the_devices_own() {
+    let (faults, folder) = (Faults::build(), tempfile::tempdir().unwrap());
+    // A box has four corners on each of six faces.
+    std::fs::write(folder.path().join("box.toml"), "[[object]]\nshape = 'box'\n").unwrap();
+    let render = |size: &str, limit, value| {
+        let arguments =
+            format!("render --scene box.toml --size {size} --device {LAVAPIPE} -o a.png");
+        let mut command = wheatstone_in(&folder, &arguments);
+        faults.inject(&mut command, limit, 0, value);
+        command
+    };
+    output_of(&mut render("64x36", "maxDrawIndexedIndexValue", 23));
+    let (code, message) = failure_of(&mut render("64x36", "maxDrawIndexedIndexValue", 22));
+    assert!(
+        code == 1 && message.contains("24 vertices, past this device's limit of 23"),
+        "{message}"
+    );
+
+    output_of(&mut render("64x36", "maxMemoryAllocationSize", 8 << 20));
+    let (code, message) = failure_of(&mut render("2048x1024", "maxMemoryAllocationSize", 8 << 20));
+    assert!(code == 1 && message.contains("16 MiB, past this device's limit of 8"), "{message}");
+}
+
+#[test]
 fn a_long_pass_that_lacks_a_piece_is_an_error_and_not_a_picture_with_holes() {
     let (faults, folder) = (Faults::build(), tempfile::tempdir().unwrap());
     let arguments =

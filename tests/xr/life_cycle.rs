@@ -7,7 +7,7 @@ use super::xvfb::Running;
 use super::*;
 
 #[track_caller]
-fn assert_fails(mut program: Running, words: &str) {
+pub fn assert_fails(mut program: Running, words: &str) {
     let (status, said) = (program.wait_for_exit(), program.log());
     let last_line = said.lines().rfind(|line| line.starts_with("error: ")).unwrap_or_default();
     assert!(status.code() == Some(1) && last_line.contains(words), "{status}: {said}");

@@ -4,6 +4,7 @@ mod controls;
 mod example;
 mod life_cycle;
 mod monado;
+mod other_runtimes;
 mod picture;
 mod remote;
 mod spectator;

@@ -46,6 +46,18 @@ fn an_object_stays_in_its_place_as_the_head_moves_turns_and_rolls() {
 }
 
 #[test]
+fn the_eyes_resolution_can_be_halved_and_things_keep_their_places() {
+    let monado = Monado::start();
+    monado.write("scene.toml", &ball_scene(Vec3::ZERO, Vec3::NEG_Z * 2.0));
+    let mut program = monado.play("--scene scene.toml --spectator off --eye-scale 0.5");
+    let ball = ball_is_at(&Devices::default(), vec3(0.0, 1.6, -2.0));
+    monado.wait_to_see(&mut program, "the ball", ball);
+    let log = quit(program);
+    let (recommended, halved) = (log.find("each eye is 480x540"), log.find("each eye is 240x270"));
+    assert!(recommended.is_some() && recommended < halved, "{log}");
+}
+
+#[test]
 fn a_videos_infinity_is_never_wider_than_the_viewers_eyes() {
     let monado = Monado::start();
     // A wall with a green patch, 5% of the width apart: 19 cm on the cinema screen.

@@ -5,7 +5,7 @@ use wheatstone::glam::{Affine3A, Quat, Vec2, Vec3, vec2, vec3};
 use super::monado::COMPOSITOR;
 
 /// The size of the driver's `r_remote_data`.
-pub const PACKET_BYTES: usize = 376;
+const PACKET_BYTES: usize = 376;
 /// The eyes are not the usual 63 mm apart, so that nothing passes by assuming it.
 pub const INTEROCULAR: f32 = 0.07;
 

@@ -58,3 +58,26 @@ fn with_no_display_the_headset_plays_alone() {
     assert!(program.wait_for_exit().success(), "{}", program.log());
     assert!(program.log().contains("warning: there is no display"), "{}", program.log());
 }
+
+/// Lavapipe cannot instance into layers while the depth is read, as it is here for the mist. That
+/// leaves it where a device without the layer extension always is.
+#[test]
+fn instancing_that_the_device_cannot_do_gives_way_to_multiview() {
+    let (monado, desktop) = (Monado::start(), Xvfb::start(WINDOW));
+    monado.write(
+        "scene.toml",
+        &(ball_scene(Vec3::ZERO, Vec3::NEG_Z * 2.0) + "[mist]\ndensity = 0.001\n"),
+    );
+    let arguments = "--scene scene.toml --technique instanced --mode left --size 320x90";
+    let mut program = Running::start(desktop.show(&mut play(&monado.folder, arguments)));
+    program.wait_to_read("so this is multiview", 1);
+    desktop.focus("Wheatstone").unwrap();
+    desktop.xdotool("key shift+t");
+    program.wait_to_read("so this is multiview", 2);
+
+    let ball = ball_is_at(&Devices::default(), vec3(0.0, 1.6, -2.0));
+    monado.wait_to_see(&mut program, "the ball", ball);
+    // The window goes on getting copies of the eyes.
+    desktop.wait_to_see(&mut program, "the ball", WINDOW, |screen| find(screen, GREEN).is_some());
+    quit(program);
+}

@@ -51,6 +51,7 @@ shaders! {
     MirrorFrag = "mirror.frag",
     OverlayVert = "overlay.vert",
     OverlayFrag = "overlay.frag",
+    OverlayDepthFrag = "overlay_depth.frag",
     ProbeFrag = "probe.frag",
     ShadowVert = "shadow.vert",
     ShadowDeformedVert = "shadow_deformed.vert",

@@ -71,15 +71,22 @@ impl EyeDraws {
         }
         let effects =
             effects::draw(builder, contents.has_mist, contents.inspect, desc.depth_input)?;
-        let overlay = contents.overlay.iter().filter(|mesh| mesh.indices.len() >= 3);
-        let overlay: Vec<_> = overlay.map(|mesh| mesh.draw(builder)).collect::<Result<_>>()?;
         let resolve = desc.resolved_depth.map(|_| effects::depth_resolve(builder));
+        let mut resolve = resolve.transpose()?.map(|draw| vec![draw]);
+        let mut overlay = Vec::new();
+        for mesh in contents.overlay.iter().filter(|mesh| mesh.indices.len() >= 3) {
+            let draw = mesh.draw(builder)?;
+            if let Some(resolve) = &mut resolve {
+                resolve.extend(mesh.depth(builder, &draw)?);
+            }
+            overlay.push(draw);
+        }
         Ok(Self {
             inside_video: objects.entering.sorted_between(first, Vec::new()),
             opaque: objects.opaque.sorted_between(flat_things, sky),
             transparent: Vec::from_iter(effects.into_iter().chain(objects.transparent)).into(),
             overlay: overlay.into(),
-            depth_resolve: resolve.transpose()?.map(|draw| vec![draw].into()),
+            depth_resolve: resolve.map(DrawList::from),
             culled: objects.culled,
         })
     }

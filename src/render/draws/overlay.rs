@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Mat4, Vec2, Vec4};
 
@@ -16,6 +17,13 @@ const OVERLAY: PipelineState = PipelineState {
     subpass: subpass::TRANSPARENT,
     blend: Blend::Over,
     ..PipelineState::fullscreen(Shader::OverlayVert, Shader::OverlayFrag)
+};
+
+const DEPTH: PipelineState = PipelineState {
+    subpass: subpass::DEPTH_RESOLVE,
+    depth_test: Some(vk::CompareOp::ALWAYS),
+    blend: Blend::NoAttachment,
+    ..PipelineState::opaque(Shader::OverlayVert, Shader::OverlayDepthFrag, Input::Overlay)
 };
 
 /// Flat triangles over the scene, all at one depth.
@@ -47,7 +55,8 @@ pub struct OverlayMesh {
     pub parallax: f32,
     /// Hangs the mesh in the scene, still over everything, as a headset needs. This places a unit
     /// square around the origin that faces +Z, and all the above then goes by that square in place
-    /// of the screen.
+    /// of the screen. For a [tracked head](crate::render::Shot::head_tracked), what is at least half
+    /// opaque also goes into the depth image, unless that is multisampled, loaded or an input attachment.
     pub placement: Option<Affine3A>,
 }
 
@@ -82,6 +91,7 @@ impl OverlayMesh {
         {
             return Err(Error::Invalid(format!("an overlay's index {index} is past its vertices")));
         }
+        builder.backend.device.check_vertex_count("an overlay", self.vertices.len())?;
         let uniforms = OverlayUniforms {
             unread: Vec4::ZERO,
             placement: self.placement.unwrap_or_default().into(),
@@ -96,5 +106,13 @@ impl OverlayMesh {
             geometry: Some(builder.transient_geometry(&self.vertices, &self.indices)),
             ..builder.single(OVERLAY)?
         })
+    }
+
+    /// The same draw again, for its depth, if a headset's compositor has use for that.
+    pub(super) fn depth(&self, builder: &mut DrawBuilder, drawn: &Draw) -> Result<Option<Draw>> {
+        if self.placement.is_none() || !builder.viewpoint.is_head_tracked {
+            return Ok(None);
+        }
+        Ok(Some(Draw { pipeline: builder.single(DEPTH)?.pipeline, ..drawn.clone() }))
     }
 }

@@ -49,6 +49,7 @@ impl GpuMesh {
             start..len
         });
         let (device, name) = (&backend.device, format!("{mesh:?}"));
+        device.check_vertex_count(&name, mesh.vertices.len())?;
         let limit = device.physical.properties.limits.max_storage_buffer_range as usize;
         if skin.len().max(morphs.len()) > limit {
             let limit = limit >> 20;

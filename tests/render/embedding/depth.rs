@@ -2,9 +2,10 @@
 //! render pass of its own.
 
 use wheatstone::ash::vk::{self, Format, ImageLayout as Layout, ImageUsageFlags as Usage};
-use wheatstone::glam::{Mat4, Vec3, Vec4, vec3};
+use wheatstone::glam::{Affine3A, Mat4, Vec2, Vec3, Vec4, vec3};
 use wheatstone::gpu::Error;
 use wheatstone::render::{DepthConvention, DrawPhase, EyeAttachments, PassFormats, Shot, Step};
+use wheatstone::render::{OverlayMesh, OverlayVertex};
 use wheatstone::scene::{Mist, Occlusion, Surface};
 use wheatstone::stereo::{EyeView, StereoViews};
 
@@ -68,6 +69,17 @@ pub fn assert_depth_is_stored(
     convention: DepthConvention,
     wall: f32,
 ) {
+    let wanted = [(vec3(-0.7, 0.0, -3.0), wall), (vec3(-1.5, 0.0, -3.0), FAR)];
+    assert_distances(host, image, convention, &wanted);
+}
+
+/// Checks the distance that a `D32_SFLOAT` image holds where each eye sees each point.
+fn assert_distances(
+    host: &mut Host,
+    image: vk::Image,
+    convention: DepthConvention,
+    wanted: &[(Vec3, f32)],
+) {
     let (count, aspect) = (2 * SIZE.element_product() as usize, vk::ImageAspectFlags::DEPTH);
     let usage = vk::BufferUsageFlags::TRANSFER_DST;
     let (buffer, mapped) = host.engine.mapped_buffer(4 * count as u64, usage).unwrap();
@@ -90,7 +102,7 @@ pub fn assert_depth_is_stored(
     // SAFETY: the mapping holds this many floats, and the GPU has finished writing them.
     let depths = unsafe { std::slice::from_raw_parts(mapped.cast::<f32>(), count) };
     for (eye, depths) in depths.chunks(count / 2).enumerate() {
-        for (point, distance) in [(vec3(-0.7, 0.0, -3.0), wall), (vec3(-1.5, 0.0, -3.0), FAR)] {
+        for &(point, distance) in wanted {
             let at = seen_at(eye, point).as_uvec2();
             let found = depths[(at.y * SIZE.x + at.x) as usize];
             assert!(
@@ -148,6 +160,39 @@ fn an_engine_draws_its_cube_inside_our_eye_pass_and_gets_the_depth() {
                     }
                 }
                 assert_depth_is_stored(host, depth.0, convention, 3.0);
+            }
+        });
+    }
+}
+
+#[test]
+fn a_tracked_head_gets_the_depth_of_an_overlays_solid_parts() {
+    // A metre square, 2 m away. It fades out to the right, and its top quarter is clipped off.
+    let corners = [(Vec2::ZERO, 255), (Vec2::X, 0), (Vec2::ONE, 0), (Vec2::Y, 255)];
+    let corners = corners.map(|(at, alpha)| OverlayVertex::new(at, Vec2::ZERO, [alpha; 4]));
+    let mut sheet = OverlayMesh::new(corners.into(), vec![0, 1, 2, 0, 2, 3]);
+    sheet.placement = Some(Affine3A::from_translation(Vec3::NEG_Z * 2.0));
+    sheet.clip = [Vec2::Y * 0.25, Vec2::ONE];
+    let (overlay, mut scene) = ([sheet], empty_scene());
+    scene.objects.push(card(RED, 20.0, Vec3::NEG_Z * 4.5));
+    let [solid, faint, clipped] =
+        [(-0.2, 0.0), (0.2, 0.0), (-0.2, 0.4)].map(|(x, y)| vec3(x, y, -2.0));
+    for (driver, convention) in DRIVERS.into_iter().zip(CONVENTIONS) {
+        with_host(driver, &full_quality(), |host| {
+            let usage = Usage::DEPTH_STENCIL_ATTACHMENT | Usage::TRANSFER_SRC;
+            let (color, depth) = (host.color_image(), host.image(Format::D32_SFLOAT, 1, usage));
+            let images = EyeAttachments::new(color.1).depth(depth.1).depth_convention(convention);
+            // SAFETY: the images are as described, and outlive the recorder.
+            let eyes = unsafe { host.recorder.eye_target(images) }.unwrap();
+            for (is_tracked, distance) in [(true, 2.0), (false, 4.5)] {
+                let shot = Shot::new(&scene).views(views(convention)).overlay(&overlay);
+                let shot = shot.head_tracked(is_tracked);
+                // SAFETY: the engine keeps the recorder's rules.
+                let record =
+                    |commands| Ok(unsafe { host.recorder.record_eyes(commands, &shot, &eyes) }?);
+                host.engine.frame(record).unwrap();
+                let wanted = [(solid, distance), (faint, 4.5), (clipped, 4.5)];
+                assert_distances(host, depth.0, convention, &wanted);
             }
         });
     }

@@ -48,6 +48,10 @@ pub struct PlayArgs {
         requires = "xr"
     )]
     pub spectator: Spectator,
+    /// Each eye's width and height in the headset, from 0.1 to 4 times what its runtime recommends
+    #[cfg(feature = "xr")]
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = values::within(0.1..=4.0), requires = "xr")]
+    pub eye_scale: f32,
     /// Start with the panel open
     #[arg(long)]
     pub hud: bool,

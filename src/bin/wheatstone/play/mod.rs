@@ -31,6 +31,7 @@ use self::session::Session;
 use self::window::Window;
 
 pub fn run(args: PlayArgs) -> Result<()> {
+    crate::heap::share_among_threads();
     let interrupted = crate::interrupt::on_ctrl_c()?;
     let session = Session::open(args)?;
     #[cfg(feature = "xr")]

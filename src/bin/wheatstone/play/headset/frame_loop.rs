@@ -4,9 +4,10 @@ use std::time::Instant;
 
 use anyhow::Result;
 use wheatstone::glam::Affine3A;
+use wheatstone::gpu;
 use wheatstone::media::Cancel;
 use wheatstone::render::{OverlayMesh, Technique};
-use wheatstone::xr::{Frame, Headset, State};
+use wheatstone::xr::{self, Frame, Headset, State};
 
 use super::controls::{self, Controls};
 use super::divergence::OffsetLimits;
@@ -168,7 +169,16 @@ impl FrameLoop {
         // The limits may have pulled the video forward.
         self.session.place_subtitles_again();
         let overlay = self.overlay(frame, to_world);
-        let drawn = self.headset.draw(&self.session.shot().overlay(&overlay), to_world);
+        let mut drawn = self.headset.draw(&self.session.shot().overlay(&overlay), to_world);
+        // Whether instancing can reach the runtime's images depends on the device and on the scene.
+        let view = &mut self.session.view;
+        if view.technique == Technique::Instanced
+            && let Err(xr::Error::Gpu(gpu::Error::Unsupported(_))) = drawn
+        {
+            view.technique = Technique::Multiview;
+            view.notify("this device cannot instance that in a headset, so this is multiview");
+            drawn = self.headset.draw(&self.session.shot().overlay(&overlay), to_world);
+        }
         for (canvas, offset) in self.session.world.scene.canvases.iter_mut().zip(asked) {
             canvas.offset = offset;
         }

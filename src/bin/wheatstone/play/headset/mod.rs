@@ -18,7 +18,8 @@ use super::session::Session;
 
 pub fn run(session: Session, interrupted: Cancel) -> Result<()> {
     let args = &session.args;
-    let headset = Headset::open(&args.gpu.options(), &args.gpu.settings())?;
+    let mut headset = Headset::open(&args.gpu.options(), &args.gpu.settings())?;
+    headset.set_eye_scale(args.eye_scale)?;
     let wants_window = args.spectator == Spectator::On;
     let frame_loop = FrameLoop::new(session, headset, interrupted);
     match wants_window.then(|| EventLoop::with_user_event().build()) {
