@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::detect::{Detected, GUESS_TARGET, Samples, detect};
 use super::error::{Warnings, printable};
 use super::input::Source;
+use super::layout::Choice;
 use super::pairing::{Origin, Pairing, SyncedTrack};
 use super::read::{Feed, Request, TrackInfo};
 use super::sound::SoundTracks;
@@ -22,7 +23,7 @@ pub struct Opened {
     pub info: TrackInfo,
     /// The sound, and its own time at which the video starts.
     pub sound: Option<(SoundTracks, f64)>,
-    /// The shift between the eyes that the camera recorded, for their stored order.
+    /// The shift between the eyes that the camera recorded, for the order in which they are shown.
     pub offset: Option<f32>,
     /// The main source's own time at which the video starts.
     pub start: f64,
@@ -76,7 +77,11 @@ pub fn open(input: &Input, cancel: &Cancel, real_time: bool) -> Result<Opened, E
     let mut detected = detect(input, samples, &mut main.feed, pair_reason, &warnings)?;
     let (choice, second_track) = (&mut detected.choice, detected.second_track);
     let is_own_pair = right.is_none() && choice.evidence == Evidence::Streams;
-    let offset = photo.offset.filter(|_| is_own_pair && input.uses_recorded_offset);
+    let recorded = photo.offset.filter(|_| is_own_pair).or(video_offset(&main.info, choice));
+    // Half the picture or more is damage.
+    let is_wanted = |offset: &f32| *offset != 0.0 && offset.abs() < 0.5;
+    let offset =
+        recorded.filter(is_wanted).filter(|_| input.uses_recorded_offset && right.is_none());
     if let Some(offset) = offset {
         let reason = "the camera recorded it (--offset overrides this)";
         log::info!(target: GUESS_TARGET, "{input}: offset by {offset:+.4}, because {reason}");
@@ -89,6 +94,7 @@ pub fn open(input: &Input, cancel: &Cancel, real_time: bool) -> Result<Opened, E
         };
     }
     choice.swapped ^= input.swap_eyes;
+    let offset = offset.map(|offset| if input.swap_eyes { -offset } else { offset });
     let right = right.map(OpenTrack::wait).transpose()?;
     let depth = depth.map(OpenTrack::wait).transpose()?;
     let depth_kind = depth.as_ref().and_then(|depth| depth.info.depth_kind);
@@ -112,6 +118,12 @@ pub fn open(input: &Input, cancel: &Cancel, real_time: bool) -> Result<Opened, E
         Origin::Arrival(_) => info.first.time,
     };
     Ok(Opened { pairing, detected, info, sound, offset, start })
+}
+
+/// A spatial video's disparity adjustment, if two eyes of it are shown.
+fn video_offset(info: &TrackInfo, choice: &Choice) -> Option<f32> {
+    let has_two_eyes = choice.evidence == Evidence::Streams || choice.layout != Layout::Mono;
+    info.apple_eyes.offset.filter(|_| has_two_eyes)
 }
 
 fn check_shapes(left: &OpenTrack, right: &OpenTrack) -> Result<(), Error> {

@@ -56,7 +56,6 @@ impl Video {
         let Opened { mut pairing, detected, info: track_info, sound, offset, start } =
             open(input, cancel, real_time)?;
         let Detected { choice, projection_reason, observations, guess, .. } = detected;
-        let offset = offset.map(|offset| if choice.swapped { -offset } else { offset });
         let mut cutter = Cutter::new(choice.clone(), offset.unwrap_or(0.0));
         let uses_views = choice.evidence == Evidence::Streams || pairing.alternating.is_some();
         let first = make_frame(&mut pairing, &mut cutter, uses_views)?

@@ -77,6 +77,7 @@ fn st3d_says_which_eye_is_first() {
             0..2,
         );
         assert_eq!(folder.run(&format!("exiftool -n -b -Stereoscopic3D {name}")), wanted, "{name}");
+        folder.blank_box(name, b"st3d");
         assert_eq!(folder.numbers(name), [32; 2], "{name}");
     }
 }

@@ -15,20 +15,20 @@ fn render(folder: &Folder, arguments: &str) -> String {
 #[test]
 fn every_frame_is_written_once_at_its_own_time_with_the_sound_and_the_tags() {
     let folder = Folder::new();
-    let retime = "-vf settb=1/1000,setpts=7*N*N -enc_time_base:v 1/1000 -vsync passthrough";
+    let retime = "-vf settb=1/1000,setpts=7*N*N -enc_time_base:v 1/1000 -fps_mode passthrough";
     let sound = "-f lavfi -i sine=d=1 -f lavfi -i sine=d=1 -map 0 -map 1 -map 2 -c:a flac";
     let (clip, language) = (counter("25", 12), "-metadata:s:a:1 language=fra");
     folder.ffmpeg(&format!("{clip} {sound} {language} {retime} {H264} in.mkv"));
     let times = packet_times(&folder.ffprobe("in.mkv"), 0);
 
     render(&folder, "in.mkv --mode half-tb -o all.mp4");
-    folder.blank_vexu_box("all.mp4");
     let probed = folder.ffprobe("all.mp4");
     assert_times(&packet_times(&probed, 0), &times);
-    assert_eq!(folder.numbers("all.mp4"), Vec::from_iter(0..12));
     assert_eq!(probed["streams"][0]["side_data_list"][0]["type"], "top and bottom");
     assert_eq!(probed["streams"][2]["tags"]["language"], "fra");
     assert!(output_of(&mut folder.wheatstone("probe all.mp4")).contains("half-tb, because"));
+    folder.blank_box("all.mp4", b"st3d");
+    assert_eq!(folder.numbers("all.mp4"), Vec::from_iter(0..12));
 
     render(&folder, "in.mkv --mode left --start 0.175 --duration 0.5 -o part.mkv");
     assert_eq!(folder.numbers("part.mkv"), [5, 6, 7, 8, 9]);

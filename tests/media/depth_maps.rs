@@ -113,9 +113,13 @@ fn disparity_is_in_pixels_whatever_the_byte_order_and_scale() {
 fn floats_of_any_width_keep_their_values() {
     let folder = Folder::new();
     let pixels = |x: u32, y: u32| 1.0 + x as f32 / 32.0 + y as f32 / 4.0;
-    folder.write("a.tif", tiff(32, 1, false, pixels));
+    folder
+        .write("raw", Vec::from_iter(points(EYE).flat_map(|at| pixels(at.x, at.y).to_le_bytes())));
+    let raw = "-f rawvideo -s 128x72 -pix_fmt grayf32le -i raw";
     for map in [
-        folder.input("a.tif"),
+        folder.make(&format!("{raw} -format half a.exr")),
+        folder.make(&format!("{raw} -format float b.exr")),
+        folder.write("a.tif", tiff(32, 1, false, pixels)),
         folder.write("b.tif", tiff(16, 1, false, pixels)),
         folder.write("c.tif", tiff(64, 1, true, pixels)),
         folder.write("d.tif", tiff(32, 3, true, pixels)),

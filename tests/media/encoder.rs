@@ -120,7 +120,7 @@ fn each_mode_is_tagged_so_that_it_is_read_back() {
         let found = (info.layout, info.evidence, info.swapped, info.display_size());
         assert_eq!(found, (layout, Evidence::Metadata, false, eye), "{mode} in {name}");
         if !words.is_empty() {
-            folder.blank_vexu_box(name);
+            folder.blank_box(name, b"vexu");
             let stream = &folder.ffprobe(name)["streams"][0];
             assert_eq!(stream["side_data_list"][0]["type"], words, "{mode} in {name}");
             let tags = ["color_space", "color_primaries", "color_transfer", "color_range"];

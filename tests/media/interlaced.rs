@@ -23,13 +23,9 @@ fn combed(eye: &Pixels) -> usize {
 fn it_is_deinterlaced_before_the_eyes_are_cut() {
     let folder = Folder::new();
     let cases = [
-        (
-            "tff",
-            "-c:v libx264 -preset ultrafast -crf 4 -pix_fmt yuv420p -flags +ildct -top 1",
-            "a.mkv",
-        ),
-        ("bff", "-c:v mpeg2video -q:v 2 -flags +ildct+ilme -top 0", "b.ts"),
-        ("tff", "-c:v rawvideo -pix_fmt uyvy422 -field_order tt -top 1", "c.mkv"),
+        ("tff", "-c:v libx264 -preset ultrafast -crf 4 -pix_fmt yuv420p -flags +ildct", "a.mkv"),
+        ("bff", "-c:v mpeg2video -q:v 2 -flags +ildct+ilme", "b.ts"),
+        ("tff", "-c:v rawvideo -pix_fmt uyvy422 -field_order tt", "c.mkv"),
     ];
     with_viewer(|viewer| {
         for (scan, codec, name) in cases {

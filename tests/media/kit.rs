@@ -98,13 +98,30 @@ impl Folder {
         self.input(arguments.split_whitespace().last().unwrap())
     }
 
-    /// FFmpeg 7.1 writes a `vexu` box beside `st3d`, and on reading lets it hide the layout.
-    pub fn blank_vexu_box(&self, name: &str) {
+    /// Hides a box from FFmpeg's programs. Version 7.1 writes `vexu` beside `st3d`, and on reading
+    /// lets it hide the layout. `ffmpeg` 9.0 fails on `st3d` if H.264 tells its frame packing too.
+    pub fn blank_box(&self, name: &str, kind: &[u8; 4]) {
         let mut bytes = self.read(name);
-        if let Some(at) = bytes.windows(4).rposition(|tag| tag == b"vexu") {
+        if let Some(at) = bytes.windows(4).rposition(|tag| tag == kind) {
             bytes[at..at + 4].copy_from_slice(b"free");
             self.write(name, bytes);
         }
+    }
+
+    /// Adds a box to the last track's sample entry, in a file whose index comes last.
+    pub fn add_to_sample_entry(&self, name: &str, added: &[u8]) -> Input {
+        let mut file = self.read(name);
+        let last = |kind: &[u8; 4]| file.windows(4).rposition(|it| it == kind).unwrap() - 4;
+        let around = [b"moov", b"trak", b"minf", b"stbl", b"stsd"].map(last);
+        let (media, entry) = (last(b"mdhd") - 8, last(b"stsd") + 16);
+        let mut end = 0;
+        for start in around.into_iter().chain([media, entry]) {
+            let length = file[start..].first_chunk_mut().unwrap();
+            end = start + u32::from_be_bytes(*length) as usize;
+            *length = ((end - start + added.len()) as u32).to_be_bytes();
+        }
+        file.splice(end..end, added.iter().copied());
+        self.write(name, file)
     }
 
     /// What ffprobe says of a file's streams and packets.
@@ -116,7 +133,7 @@ impl Folder {
     /// Which frame of a [`counter`] each of a file's frames is, as FFmpeg decodes it.
     pub fn numbers(&self, name: &str) -> Vec<u32> {
         self.ffmpeg(&format!(
-            "-i {name} -vsync passthrough -vf crop=2:2 -pix_fmt gray -f rawvideo levels"
+            "-i {name} -fps_mode passthrough -vf crop=2:2 -pix_fmt gray -f rawvideo levels"
         ));
         self.read("levels").into_iter().step_by(4).map(|level| (u32::from(level) + 2) / 4).collect()
     }
@@ -127,6 +144,12 @@ impl Folder {
         self.ffmpeg(&format!("-i {name} -frames:v 1 {exactly} first.png"));
         Pixels::open(self.path("first.png"))
     }
+}
+
+/// A box of MP4 or HEIF.
+pub fn boxed(kind: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
+    let body = parts.concat();
+    [&(body.len() as u32 + 8).to_be_bytes(), kind, &body[..]].concat()
 }
 
 /// The sorted start times of one stream's packets.

@@ -90,7 +90,7 @@ fn tags_are_read_from_each_place_and_give_the_right_shape() {
         &format!("{H264} -x264-params frame-packing=4 sei.ts"),
     );
     let boxed = folder.make("-i merged.mkv -c copy -strict unofficial boxed.mp4");
-    folder.blank_vexu_box("boxed.mp4");
+    folder.blank_box("boxed.mp4", b"vexu");
     with_viewer(|viewer| {
         let merged = folder.input("merged.mkv");
         for (input, layout) in [(merged, Layout::Sbs), (sei, Layout::HalfTb), (boxed, Layout::Sbs)]

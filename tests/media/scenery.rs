@@ -13,6 +13,7 @@ pub const CLIP: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/clip.mp4");
 static EYES: LazyLock<[DynamicImage; 2]> = LazyLock::new(|| {
     let folder = Folder::new();
     std::fs::copy(CLIP, folder.path("clip.mp4")).unwrap();
+    folder.blank_box("clip.mp4", b"st3d");
     folder.ffmpeg("-i clip.mp4 -frames:v 1 -s 1024x288 pair.png");
     let pair = image::open(folder.path("pair.png")).unwrap();
     [0, 512].map(|start| pair.crop_imm(start, 0, 512, 288))

@@ -55,6 +55,49 @@ fn surround_sound_keeps_its_last_channel_when_it_is_encoded_again() {
     }
 }
 
+/// The loudest sample of each channel.
+fn peaks(folder: &Folder, name: &str) -> Vec<f32> {
+    let channels = folder.ffprobe(name)["streams"][1]["channels"].as_u64().unwrap() as usize;
+    folder.ffmpeg(&format!("-i {name} -ss 0.2 -t 0.5 -f s8 sound"));
+    let sound = folder.read("sound");
+    let peak = |first| sound[first..].iter().step_by(channels).map(|it| it.cast_signed()).max();
+    (0..channels).map(|channel| f32::from(peak(channel).unwrap()) / 128.0).collect()
+}
+
+#[test]
+fn ambisonic_sound_is_heard_from_its_own_side() {
+    let folder = Folder::new();
+    // A tone 30 degrees to the left, in ACN order and SN3D's scale, has these first two channels.
+    let make = |channels: usize, options: &str| {
+        let all = format!("0.8*sin(3000*t)|0.4*sin(3000*t){}", "|0".repeat(channels - 2));
+        let clip = counter("25", 25);
+        folder.ffmpeg(&format!("{clip} -f lavfi -i aevalsrc={all}:d=1:s=48000 {H264} {options}"));
+    };
+    for (channels, order, codec, name) in
+        [(4, 1, "aac", "a.mp4"), (4, 1, "pcm_s16le", "b.mov"), (9, 2, "pcm_s16le", "c.mov")]
+    {
+        make(channels as usize, &format!("-c:a {codec} {name}"));
+        let map: Vec<u8> = (0..channels).flat_map(u32::to_be_bytes).collect();
+        let fields = [0, 0, 0, 0, 0, order, 0, 0, 0, 0, 0, channels as u8];
+        folder.add_to_sample_entry(name, &boxed(b"SA3D", &[&fields, &map]));
+    }
+    make(4, "-c:a libopus -mapping_family 2 d.mkv");
+    // Nothing says what these channels are.
+    make(11, "-c:a pcm_s16le e.nut");
+    let mixed = [0.6, 0.2];
+    for (name, wanted) in [
+        ("a.mp4", mixed),
+        ("b.mov", mixed),
+        ("c.mov", mixed),
+        ("d.mkv", mixed),
+        ("e.nut", [0.8, 0.4]),
+    ] {
+        carry(&folder, name, "out.mp4", 0.0, 1);
+        let found = peaks(&folder, "out.mp4");
+        assert!((0..2).all(|side| (found[side] - wanted[side]).abs() < 0.05), "{name}: {found:?}");
+    }
+}
+
 #[test]
 fn a_rate_that_the_codec_refuses_is_converted() {
     let folder = Folder::new();

@@ -129,7 +129,7 @@ fn matroska_and_mp4_give_bounds_and_a_pose_or_say_what_is_unsupported() {
     let tagged = |name: &str, options: &str| {
         folder.run(&format!("mkvmerge -q -o {name}.mkv {options} plain.mkv"));
         let boxed = folder.make(&format!("-i {name}.mkv -c copy -strict unofficial {name}.mp4"));
-        folder.blank_vexu_box(&format!("{name}.mp4"));
+        folder.blank_box(&format!("{name}.mp4"), b"vexu");
         [folder.input(&format!("{name}.mkv")), boxed]
     };
     let pose =

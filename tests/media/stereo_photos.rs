@@ -11,7 +11,7 @@ use crate::support::{Pixels, near};
 
 /// A white bar that lies `parallax` pixels further right in the right eye, as `left.png` and
 /// `right.png`.
-fn with_bar(parallax: i32) -> Folder {
+pub fn with_bar(parallax: i32) -> Folder {
     let folder = Folder::new();
     for (name, shift) in [("left.png", -parallax / 2), ("right.png", parallax / 2)] {
         let is_lit = |x: u32| (56..72).contains(&(x as i32 - shift));
@@ -20,7 +20,7 @@ fn with_bar(parallax: i32) -> Folder {
     folder
 }
 
-fn parallax_of(eyes: [Pixels; 2]) -> f32 {
+pub fn parallax_of(eyes: [Pixels; 2]) -> f32 {
     let [left, right] = eyes.map(|eye| eye.centroid(near([255; 3], 127)).x);
     right - left
 }
@@ -135,11 +135,6 @@ fn a_vr_photos_right_eye_is_found_in_its_xmp() {
         let video = open(&Input::bytes(name, file));
         assert!(!video.info().stereo && video.info().warnings[0].contains("second eye is missing"));
     }
-}
-
-fn boxed(kind: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
-    let body = parts.concat();
-    [&(body.len() as u32 + 8).to_be_bytes(), kind, &body[..]].concat()
 }
 
 /// A HEIC whose items 1 and 2 are `right.png` and `left.png`, of which the second is hidden.

@@ -15,7 +15,7 @@ fn times(frames: &[Frame]) -> Vec<f64> {
 #[test]
 fn a_variable_rate_keeps_its_times_from_a_late_start() {
     let folder = Folder::new();
-    let retime = "-vf settb=1/1000,setpts=7000+10*N*N -enc_time_base 1/1000 -vsync passthrough";
+    let retime = "-vf settb=1/1000,setpts=7000+10*N*N -enc_time_base 1/1000 -fps_mode passthrough";
     let input = folder.make(&format!("{} {retime} {H264} clip.mkv", counter("25", 6)));
     let frames = frames(&mut open(&input));
     assert_times(&times(&frames), &[0.0, 0.01, 0.04, 0.09, 0.16, 0.25]);
@@ -52,7 +52,7 @@ fn seeking_is_exact_in_each_container() {
 #[test]
 fn two_sources_pair_by_timestamp_also_after_a_seek() {
     let folder = Folder::new();
-    let keep = |frames: &str| format!("-vf select={frames} -vsync passthrough {REORDERED}");
+    let keep = |frames: &str| format!("-vf select={frames} -fps_mode passthrough {REORDERED}");
     let (late, gaps) = (keep("gte(n\\,2)"), keep("not(mod(n\\,2))"));
     folder.ffmpeg(&format!(
         "{} {REORDERED} all.mkv {late} late.mkv {gaps} gaps.mkv",

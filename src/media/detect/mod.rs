@@ -119,7 +119,14 @@ fn declared(
         streams(reason)
     } else if info.first.second_view.is_some() {
         let swapped = info.first.eye == Some(Eye::Right);
-        Choice { swapped, ..streams("the MV-HEVC video has a view for each eye") }
+        if info.apple_eyes.are_reversed {
+            // Apple allows the flag only for packed eyes, so here its meaning is a guess.
+            let reason = "the MV-HEVC video has a view for each eye, and flags them as reversed";
+            warnings.add(&input.main, format!("{reason} (--swap-eyes overrides this)"));
+            Choice { swapped: !swapped, ..streams(reason) }
+        } else {
+            Choice { swapped, ..streams("the MV-HEVC video has a view for each eye") }
+        }
     } else if lost_view.is_some() {
         flat("only one of its two views can be decoded")
     } else if let Some(claim) = info.stereo?.claim {

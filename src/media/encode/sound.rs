@@ -11,6 +11,7 @@ use super::container::{Container, Kind};
 use super::transcode::Transcoder;
 use crate::media::error::Cause;
 use crate::media::raw::CodecId;
+use crate::media::sound::ambisonics::Ambisonics;
 use crate::media::sound::{SoundPacket, SoundReader, SoundTrack, SoundTracks};
 use crate::media::{Cancel, SAME_TIME};
 
@@ -136,6 +137,10 @@ impl Route {
 /// Whether players expect the track's codec in this kind of file.
 fn can_copy(kind: Kind, track: &SoundTrack) -> bool {
     let codec = CodecId::of(&track.parameters);
+    // Only Opus says for itself that it is ambisonic. Any other copy would pass for surround sound.
+    if Ambisonics::of(&track.parameters).is_some() && !codec.is(Id::OPUS) {
+        return false;
+    }
     let is_any = |ids: &[Id]| ids.iter().any(|&id| codec.is(id));
     let is_common = is_any(&[Id::AAC, Id::MP3, Id::AC3, Id::EAC3]);
     let is_pcm = is_any(&[Id::PCM_S16LE, Id::PCM_S16BE, Id::PCM_S24LE, Id::PCM_S24BE]);

@@ -8,6 +8,7 @@ use ffmpeg_next::{ChannelLayout, Rational, encoder, frame};
 use super::container::{Container, receive};
 use crate::media::error::Cause;
 use crate::media::logging::explained;
+use crate::media::sound::ambisonics::Ambisonics;
 use crate::media::sound::{SoundDecoder, SoundPacket, SoundTrack};
 
 const BITS_PER_CHANNEL: usize = 96_000;
@@ -42,7 +43,11 @@ impl Transcoder {
             .ok_or_else(|| format!("this FFmpeg cannot encode its sound as {}", id.name()))?;
         let able = found.audio()?;
         let own_rate = track.info.sample_rate;
-        let has_surround = matches!(id, Id::AAC | Id::OPUS | Id::FLAC);
+        let is_ambisonic = Ambisonics::of(&track.parameters).is_some();
+        if is_ambisonic {
+            log::warn!("ambisonic sound is mixed down to stereo for {}", kind.name());
+        }
+        let has_surround = matches!(id, Id::AAC | Id::OPUS | Id::FLAC) && !is_ambisonic;
         let channels = match track.info.channels {
             1 => 1,
             7.. if has_surround => 8,

@@ -24,6 +24,8 @@ const COLORSPACE_RGB: c_int = 1;
 const CHROMA_RGBA: c_int = 11;
 const CHROMA_RRGGBBAA_LE: c_int = 15;
 const CHANNEL_INTERLEAVED: c_int = 10;
+const PLUGIN_LOADING_ERROR: c_int = 11;
+const UNSUPPORTED_CODEC: c_int = 3000;
 
 type Object = *mut c_void;
 
@@ -44,7 +46,9 @@ impl Status {
         }
         // SAFETY: the caller's promise, and libheif always gives a message.
         let message = unsafe { CStr::from_ptr(self.message) }.to_string_lossy();
-        Err(format!("libheif cannot decode it: {}", message.trim()).into())
+        let lacks_decoder = self.subcode == UNSUPPORTED_CODEC || self.code == PLUGIN_LOADING_ERROR;
+        let advice = if lacks_decoder { "; HEIC needs libheif-plugin-libde265" } else { "" };
+        Err(format!("libheif cannot decode it: {}{advice}", message.trim()).into())
     }
 }
 

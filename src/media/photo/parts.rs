@@ -23,9 +23,7 @@ impl Photo {
         Self { main, right: None, offset: None }
     }
 
-    /// An offset of half the picture or more is damage.
     pub fn pair([main, right]: [Source; 2], reason: &'static str, offset: Option<f32>) -> Self {
-        let offset = offset.filter(|offset| *offset != 0.0 && offset.abs() < 0.5);
         Self { main, right: Some((right, reason)), offset }
     }
 }

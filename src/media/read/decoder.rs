@@ -110,6 +110,11 @@ impl Decoder {
         self.demuxer.context.stream(self.stream).expect("streams are never removed")
     }
 
+    /// Whether each moment comes as two frames. It is known once the first packets have been read.
+    pub fn has_two_views(&self) -> bool {
+        cfg!(ffmpeg_7_1) && self.layers == Some(Layers::MvHevc) && !self.demuxer.live
+    }
+
     /// The next frame, or `None` at the end.
     pub fn next(&mut self) -> Result<Option<frame::Video>, Cause> {
         let mut frame = frame::Video::empty();
@@ -137,6 +142,10 @@ impl Decoder {
                 _ => {
                     failures = 0;
                     let packet = self.next_packet()?;
+                    // FFmpeg hands both views to a device, whether or not it can tell them apart.
+                    if self.hardware.is_some() && self.has_two_views() {
+                        return Err("its two views cannot be decoded in hardware".into());
+                    }
                     self.hardware.iter_mut().try_for_each(Hardware::note_packet)?;
                     self.draining = packet.is_none();
                     let sent = explained(|| match &packet {

@@ -15,6 +15,7 @@ use crate::media::error::Cause;
 use crate::media::input::{Place, Source};
 use crate::media::logging::{self, check};
 use crate::media::raw::CodecId;
+use crate::media::sound::ambisonics;
 use crate::media::{Cancel, ErrorKind};
 
 /// A damaged file is given up after this many failed reads in a row.
@@ -66,7 +67,9 @@ impl Demuxer {
         }
         if probes(context.format().name()) {
             // SAFETY: the context is open. If this fails, decoding may work, or will say why not.
-            unsafe { ffi::avformat_find_stream_info(context.as_mut_ptr(), ptr::null_mut()) };
+            ambisonics::keeping_layouts(&mut context, |context| unsafe {
+                ffi::avformat_find_stream_info(context.as_mut_ptr(), ptr::null_mut())
+            });
         }
         // SAFETY: the context is open, and `pb` is null or its own.
         let seekable = unsafe { (*context.as_ptr()).pb.as_ref() }

@@ -50,7 +50,9 @@ impl DepthMapReader {
     /// The map as brightness, and the parallax of its ends if the map itself says which is near.
     pub fn read(&mut self, frame: frame::Video) -> Result<(frame::Video, Option<MapRange>), Cause> {
         let is_deep_gray = matches!(frame.format(), Pixel::GRAY16LE | Pixel::GRAY16BE);
-        if !is_float(&frame) && self.kind.map_or(!is_deep_gray, |it| it == DepthKind::Relative) {
+        if float_bits(&frame).is_none()
+            && self.kind.map_or(!is_deep_gray, |it| it == DepthKind::Relative)
+        {
             self.kind = Some(DepthKind::Relative);
             return Ok((frame, None));
         }
@@ -88,17 +90,17 @@ impl DepthMapReader {
     }
 }
 
-fn is_float(frame: &frame::Video) -> bool {
+/// How wide its samples are, if they are floats.
+fn float_bits(frame: &frame::Video) -> Option<i32> {
     // SAFETY: a format's description is static.
-    let described = frame.format().descriptor().map(|it| unsafe { &*it.as_ptr() });
-    described.is_some_and(|it| {
-        it.flags & ffi::AV_PIX_FMT_FLAG_FLOAT as u64 != 0 && it.comp[0].depth == 32
-    })
+    let described = unsafe { &*frame.format().descriptor()?.as_ptr() };
+    (described.flags & ffi::AV_PIX_FMT_FLAG_FLOAT as u64 != 0).then_some(described.comp[0].depth)
 }
 
 impl Samples {
     fn of(frame: &frame::Video) -> Option<Self> {
-        let (format, width, is_float) = (frame.format(), frame.width() as usize, is_float(frame));
+        let (format, width, float_bits) =
+            (frame.format(), frame.width() as usize, float_bits(frame));
         let (described, mut codes) =
             (format.descriptor()?, vec![0u32; width * frame.height() as usize]);
         for (y, row) in (0..).zip(codes.chunks_mut(width)) {
@@ -122,8 +124,13 @@ impl Samples {
                 );
             }
         }
-        let value = |code: u32| if is_float { f32::from_bits(code) } else { code as f32 };
-        Some(Self { values: codes.into_iter().map(value).collect(), width, is_float })
+        let value = |code: u32| match float_bits {
+            Some(16) => half::f16::from_bits(code as u16).into(),
+            Some(_) => f32::from_bits(code),
+            None => code as f32,
+        };
+        let values = codes.into_iter().map(value).collect();
+        Some(Self { values, width, is_float: float_bits.is_some() })
     }
 
     fn guess_kind(&self) -> (DepthKind, &'static str) {

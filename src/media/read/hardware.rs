@@ -84,7 +84,7 @@ impl Hardware {
         self.fruitless_packets = None;
         // SAFETY: the frame is alive.
         if unsafe { (*frame.as_ptr()).hw_frames_ctx }.is_null() {
-            self.give_up();
+            self.give_up_on("this video");
             return Ok(());
         }
         let mut copy = frame::Video::empty();
@@ -99,8 +99,8 @@ impl Hardware {
     }
 
     /// Warns that decoding is in software after all.
-    pub fn give_up(&self) {
-        warn(&self.warnings, format_args!("{} cannot decode this video", self.name));
+    pub fn give_up_on(&self, what: &str) {
+        warn(&self.warnings, format_args!("{} cannot decode {what}", self.name));
     }
 }
 

@@ -15,6 +15,8 @@ const SAMPLE_ENTRY_BYTES: usize = 78;
 const PROJECTION_TYPE: [u64; 6] = [0x1853_8067, 0x1654_ae6b, TRACK_ENTRY, 0xe0, 0x7670, 0x7671];
 const TRACK_ENTRY: u64 = 0xae;
 const MESH_TYPE: u8 = 3;
+/// A flag in Apple's `stri` box.
+const EYES_REVERSED: u8 = 8;
 /// The most Matroska elements that are looked at.
 const MAX_ELEMENTS: u32 = 20_000;
 
@@ -29,6 +31,15 @@ pub struct Header {
     /// The kinds of projection and of packing in Apple's `vexu` box.
     pub apple_projection: Option<FourCc>,
     pub apple_packing: Option<FourCc>,
+    pub apple_eyes: AppleEyes,
+}
+
+/// What Apple's `vexu` box says of the two eyes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct AppleEyes {
+    pub are_reversed: bool,
+    /// The disparity adjustment, in eye widths. It is positive if it pushes the picture away.
+    pub offset: Option<f32>,
 }
 
 impl Header {
@@ -75,6 +86,12 @@ impl Header {
             spherical_v1: uuids.find_map(|(_, body)| Some(body.strip_prefix(&V1_BOX)?.into())),
             apple_projection: code(&[b"vexu", b"proj", b"prji"]),
             apple_packing: code(&[b"vexu", b"pack", b"pkin"]),
+            apple_eyes: AppleEyes {
+                are_reversed: field(&[b"vexu", b"eyes", b"stri"])
+                    .is_some_and(|body| matches!(body, [flags, ..] if flags & EYES_REVERSED != 0)),
+                offset: code(&[b"vexu", b"eyes", b"cmfy", b"dadj"])
+                    .map(|bytes| i32::from_be_bytes(bytes) as f32 / 10_000.0),
+            },
         })
     }
 }

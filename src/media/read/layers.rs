@@ -35,6 +35,9 @@ impl Layers {
     pub fn warning(self) -> &'static str {
         match self {
             Self::Mvc => "it is MVC, of which FFmpeg decodes only one view; showing it flat",
+            Self::MvHevc if cfg!(ffmpeg_7_1) => {
+                "it is MV-HEVC, whose second view is missing or is in a stream; showing one view, flat"
+            }
             Self::MvHevc => {
                 "it is MV-HEVC, whose second view needs FFmpeg 7.1 or later; showing one view, flat"
             }

@@ -4,7 +4,7 @@ use ffmpeg_next::codec::Id;
 use ffmpeg_next::frame;
 
 use super::decoder::Decoder;
-use super::header::Header;
+use super::header::{AppleEyes, Header};
 use super::{ProjectionTag, Request, StereoTag, spherical, tags};
 use crate::frame::Orientation;
 use crate::media::layout;
@@ -15,6 +15,7 @@ pub struct Metadata {
     pub orientation: Orientation,
     pub peak_nits: Option<f32>,
     pub stereo: Option<StereoTag>,
+    pub apple_eyes: AppleEyes,
     pub projection: Option<ProjectionTag>,
     /// Whether a frame that is flagged as interlaced really has two fields.
     pub has_fields: bool,
@@ -42,6 +43,7 @@ impl Metadata {
                 .unwrap_or_default(),
             peak_nits: tags::peak_nits(&stream, first),
             stereo,
+            apple_eyes: header.apple_eyes,
             projection: spherical::of_video(&stream, &header, v1.as_ref()),
             has_fields: !still && !has_eyes_in_rows && !is_png,
         }

@@ -25,6 +25,7 @@ use std::time::Instant;
 
 pub use demuxer::Demuxer;
 pub use feed::Feed;
+pub use header::AppleEyes;
 pub use layers::Layers;
 pub use sampler::Sampler;
 pub use spherical::{ProjectionTag, of_photo as projection_of_photo};
@@ -83,6 +84,7 @@ pub struct TrackInfo {
     pub deinterlaced: bool,
     pub layers: Option<Layers>,
     pub stereo: Option<StereoTag>,
+    pub apple_eyes: AppleEyes,
     pub projection: Option<ProjectionTag>,
     pub second_track: Option<SecondTrack>,
     pub sound: Option<SoundTracks>,

@@ -86,16 +86,13 @@ pub fn stereo(
 /// What FFmpeg misses: `st3d`'s right-left, `st3d` beside a `vexu` box, and V1 in Matroska.
 fn in_header(header: &Header, v1: Option<&Xmp>) -> Option<Claim> {
     let v1 = v1.and_then(|xml| xml.get(SPHERICAL_V1, "StereoMode"));
-    match (header.stereo_mode, header.apple_packing.as_ref(), v1) {
-        (Some(4), ..) => Some(Claim { swapped: true, ..Claim::new(Layout::Sbs) }),
-        (Some(1), ..) | (None, Some(b"over"), _) | (None, _, Some("top-bottom")) => {
-            Some(Claim::new(Layout::Tb))
-        }
-        (Some(2), ..) | (None, Some(b"side"), _) | (None, _, Some("left-right")) => {
-            Some(Claim::new(Layout::Sbs))
-        }
-        _ => None,
-    }
+    let layout = match (header.stereo_mode, header.apple_packing.as_ref(), v1) {
+        (Some(1), ..) | (None, Some(b"over"), _) | (None, _, Some("top-bottom")) => Layout::Tb,
+        (Some(2 | 4), ..) | (None, Some(b"side"), _) | (None, _, Some("left-right")) => Layout::Sbs,
+        _ => return None,
+    };
+    let swapped = header.stereo_mode == Some(4) || header.apple_eyes.are_reversed;
+    Some(Claim { swapped, ..Claim::new(layout) })
 }
 
 /// Reads an `AVStereo3D`, which starts with its type, flags and view.

@@ -10,7 +10,7 @@ use super::deinterlace::Deinterlacer;
 use super::depth_map::DepthMapReader;
 use super::metadata::Metadata;
 use super::streams::End;
-use super::{Decoded, Layers, Request, Timeline, TrackInfo, joins, streams, tags};
+use super::{Decoded, Request, Timeline, TrackInfo, joins, streams, tags};
 use crate::frame::Orientation;
 use crate::media::error::{Cause, DAMAGED};
 use crate::media::image::{ColorTags, Image, Scaler};
@@ -83,7 +83,10 @@ impl Track {
         if let Some(hardware) = &track.decoder.hardware
             && !matches!(first, Ok(Some(_)))
         {
-            hardware.give_up();
+            match track.decoder.has_two_views() {
+                true => hardware.give_up_on("the two views of MV-HEVC"),
+                false => hardware.give_up_on("this video"),
+            }
             let Self { request, stop, decoder, .. } = track;
             // A camera cannot be opened twice.
             drop(decoder);
@@ -103,7 +106,7 @@ impl Track {
         let (stream, frame, live) = (self.decoder.stream(), &first.frame, demuxer.live);
         let codec = self.decoder.id;
         let still = !live && self.ahead.is_none();
-        let Metadata { orientation, peak_nits, stereo, projection, has_fields } =
+        let Metadata { orientation, peak_nits, stereo, apple_eyes, projection, has_fields } =
             Metadata::read(&self.request, &self.decoder, frame, still);
         (self.orientation, self.peak_nits) = (orientation, peak_nits);
         self.start = first.time;
@@ -129,6 +132,7 @@ impl Track {
             deinterlaced: has_fields && frame.is_interlaced(),
             layers: *layers,
             stereo,
+            apple_eyes,
             projection,
             second_track: *second_track,
             sound,
@@ -197,7 +201,7 @@ impl Track {
             return Ok(Some(current));
         }
         self.ahead = self.decode()?;
-        let is_multiview = self.decoder.layers == Some(Layers::MvHevc);
+        let is_multiview = self.decoder.has_two_views();
         let stamp = current.frame.timestamp();
         if let Some(view) = self.ahead.take_if(|it| is_multiview && it.frame.timestamp() == stamp) {
             current.second_view = Some(view.frame);

@@ -1,8 +1,10 @@
 //! A source's sound, as packets for the encoder and as samples for the player.
 
 mod adts;
+pub mod ambisonics;
 mod decoder;
 mod reader;
+mod resampler;
 
 use std::sync::{Arc, Weak};
 
