@@ -31,6 +31,7 @@
 
 #[macro_use]
 mod named_enum;
+mod root_cause;
 
 pub mod calibration;
 pub mod depth;

@@ -9,6 +9,7 @@ use ash::{ext, khr, vk};
 use super::factory::{Direct, Factory};
 use super::validation::Validation;
 use super::{Context, Error, Result};
+use crate::root_cause::root_cause;
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
@@ -113,11 +114,13 @@ fn load_loader() -> Result<ash::Entry> {
     let places = other_loaders(std::env::consts::OS, sdk.as_deref());
     // SAFETY: this runs the system's Vulkan loader, which has to be trusted.
     let found = unsafe {
-        ash::Entry::load()
-            .ok()
-            .or_else(|| places.iter().find_map(|place| ash::Entry::load_from(place).ok()))
+        ash::Entry::load().or_else(|error| {
+            places.iter().find_map(|place| ash::Entry::load_from(place).ok()).ok_or(error)
+        })
     };
-    found.ok_or_else(|| Error::NoDriver("the Vulkan loader is not installed".into()))
+    found.map_err(|error| {
+        Error::NoDriver(format!("the Vulkan loader is not installed ({})", root_cause(&error)))
+    })
 }
 
 /// macOS searches none of the folders that the SDK, Homebrew and MacPorts install to. Where there

@@ -30,6 +30,12 @@ pub fn init() {
     });
 }
 
+/// The release of FFmpeg that is in use, such as `7.1.5`.
+pub fn ffmpeg_version() -> String {
+    // SAFETY: it returns a static C string.
+    unsafe { CStr::from_ptr(ffi::av_version_info()) }.to_string_lossy().into_owned()
+}
+
 /// Makes an FFmpeg call, and adds what it logged to its error.
 pub fn explained<T>(call: impl FnOnce() -> Result<T, ffmpeg_next::Error>) -> Result<T, Cause> {
     COMPLAINT.set(None);

@@ -7,6 +7,7 @@ use openxr::sys::Result as Code;
 
 use super::error::{Context, Error, Result};
 use super::validation::{self, Validation};
+use crate::root_cause::root_cause;
 
 pub(super) const STEREO: openxr::ViewConfigurationType =
     openxr::ViewConfigurationType::PRIMARY_STEREO;
@@ -24,10 +25,14 @@ impl Runtime {
         // SAFETY: this runs the system's OpenXR loader, which has to be trusted.
         let entry = unsafe {
             // A loader that was built by hand may have no version in its name.
-            openxr::Entry::load(&())
-                .or_else(|_| openxr::Entry::load_from("libopenxr_loader.so".as_ref(), &()))
+            openxr::Entry::load(&()).or_else(|error| {
+                openxr::Entry::load_from("libopenxr_loader.so".as_ref(), &()).or(Err(error))
+            })
         };
-        let entry = entry.map_err(|_| Error::NoLoader)?;
+        let entry = entry.map_err(|error| {
+            log::warn!("the OpenXR loader did not load: {}", root_cause(&error));
+            Error::NoLoader
+        })?;
         let offered = entry.enumerate_extensions().map_err(|_| Error::NoRuntime)?;
         if !offered.khr_vulkan_enable2 {
             return Err(Error::Unsupported(

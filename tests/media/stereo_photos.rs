@@ -208,7 +208,7 @@ fn a_spatial_photo_has_its_own_eye_order_and_disparity_adjustment() {
     let output = probe.env("WHEATSTONE_LIBHEIF", bar.path("missing.so")).output().unwrap();
     let said = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.code() == Some(1) && said.contains("adjusted.heic"), "{said}");
-    assert!(said.contains("libheif") && said.contains("Install"), "{said}");
+    assert!(said.contains("missing.so: cannot open") && said.contains("Install"), "{said}");
 
     let whole = bar.read("adjusted.heic");
     let cut = Video::open(&Input::bytes("cut.heic", whole[..whole.len() - 9].to_vec()));

@@ -434,7 +434,7 @@ fn what_cannot_be_shown_is_explained_before_anything_is_written() {
         ("noise.sup", "noise.sup: "),
         ("film.mkv", "film.mkv: it holds no subtitles"),
         ("en --subtitle-encoding klingon", "no text encoding"),
-        ("en", "need libass"),
+        ("en", "need libass 0.15 or later, which did not load (missing: cannot open"),
     ];
     for (option, words) in cases {
         let mut command = wheatstone();

@@ -1,5 +1,7 @@
 //! The commands, and their help.
 
+use std::sync::LazyLock;
+
 use clap::{CommandFactory, FromArgMatches};
 
 use crate::bench::BenchArgs;
@@ -37,9 +39,14 @@ Examples:
   wheatstone bench --workload draws --scale 5 --json
   wheatstone bench --compare before.json after.json";
 
+static VERSIONS: LazyLock<String> = LazyLock::new(|| {
+    format!("{}\nFFmpeg {}", env!("CARGO_PKG_VERSION"), wheatstone::media::ffmpeg_version())
+});
+
 /// Plays stereoscopic video inside a 3D scene, drawing both eyes in one Vulkan multiview pass.
 #[derive(clap::Parser)]
-#[command(name = "wheatstone", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+#[command(name = "wheatstone", version, long_version = VERSIONS.as_str())]
+#[command(after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -48,16 +55,16 @@ pub struct Cli {
 }
 
 impl Cli {
-    /// Ends the program on wrong usage. A negative number is a value, never an option.
-    pub fn from_arguments() -> Self {
+    /// The error may also be the help or the version. A negative number is a value, never an option.
+    pub fn from_arguments() -> Result<Self, clap::Error> {
         let signed = |command: clap::Command| {
             command.mut_args(|arg| {
                 let takes_values = arg.get_action().takes_values();
                 arg.allow_negative_numbers(takes_values)
             })
         };
-        let matches = signed(Self::command()).mut_subcommands(signed).get_matches();
-        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+        let matches = signed(Self::command()).mut_subcommands(signed).try_get_matches()?;
+        Self::from_arg_matches(&matches)
     }
 }
 

@@ -3,6 +3,7 @@
 mod analyze;
 mod bench;
 mod cli;
+mod console;
 mod depth;
 mod devices;
 mod export;
@@ -29,9 +30,26 @@ use clap::CommandFactory;
 use cli::{Cli, Command};
 use options::WrongUsage;
 
+/// What Rust exits with after a panic.
+const PANICKED: u8 = 101;
+
 fn main() -> ExitCode {
     heap::keep_freed_memory();
-    let cli = Cli::from_arguments();
+    let code = std::panic::catch_unwind(run_and_report).unwrap_or(PANICKED.into());
+    if code != ExitCode::SUCCESS {
+        console::wait_if_it_would_close();
+    }
+    code
+}
+
+fn run_and_report() -> ExitCode {
+    let cli = match Cli::from_arguments() {
+        Ok(cli) => cli,
+        Err(message) => {
+            drop(message.print());
+            return ExitCode::from(message.exit_code() as u8);
+        }
+    };
     start_logging();
     let Err(error) = run(cli.command.unwrap_or(Command::Play(cli.play))) else {
         return ExitCode::SUCCESS;

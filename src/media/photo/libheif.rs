@@ -1,6 +1,6 @@
 //! Decodes HEIF pictures with libheif, which is loaded at run time so that nothing else needs it.
 
-use std::ffi::{CStr, OsString, c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr;
 use std::sync::LazyLock;
 
@@ -8,6 +8,8 @@ use glam::{UVec2, uvec2};
 use libloading::Library;
 
 use crate::media::error::Cause;
+use crate::media::shared_library;
+use crate::root_cause::root_cause;
 
 /// Names the library's file, for where the system would not find it.
 const PATH_VARIABLE: &str = "WHEATSTONE_LIBHEIF";
@@ -85,12 +87,10 @@ functions! {
     heif_image_get_plane_readonly: fn(Object, c_int, *mut c_int) -> *const u8;
 }
 
-static LIBHEIF: LazyLock<Option<Functions>> = LazyLock::new(|| {
-    let usual = || NAMES.iter().map(OsString::from).collect();
-    let names: Vec<_> = std::env::var_os(PATH_VARIABLE).map_or_else(usual, |path| vec![path]);
+static LIBHEIF: LazyLock<Result<Functions, String>> = LazyLock::new(|| {
     // SAFETY: libheif's initialisers only register its codecs.
-    let library = names.iter().find_map(|name| unsafe { Library::new(name) }.ok())?;
-    let functions = Functions::of(library).ok()?;
+    let library = unsafe { shared_library::load(PATH_VARIABLE, NAMES) }?;
+    let functions = Functions::of(library).map_err(|error| root_cause(&error))?;
     // SAFETY: the type is that in `heif.h`, and null asks for the defaults. From version 1.13 on,
     // this loads the decoders.
     unsafe {
@@ -100,7 +100,7 @@ static LIBHEIF: LazyLock<Option<Functions>> = LazyLock::new(|| {
             init(ptr::null_mut());
         }
     }
-    Some(functions)
+    Ok(functions)
 });
 
 /// One of libheif's objects, or null, with the function that frees it.
@@ -124,10 +124,10 @@ pub struct Pixels {
 
 /// Decodes the item with this id.
 pub fn decode(file: &[u8], item: u32) -> Result<Pixels, Cause> {
-    let heif = LIBHEIF.as_ref().ok_or_else(|| {
+    let heif = LIBHEIF.as_ref().map_err(|reason| {
         format!(
-            "it is a HEIF photo, and libheif, which decodes those, was not found. Install it \
-             (libheif1 on Debian and Ubuntu), or name its file in {PATH_VARIABLE}"
+            "it is a HEIF photo, and libheif, which decodes those, did not load ({reason}). \
+             Install it (libheif1 on Debian and Ubuntu), or name its file in {PATH_VARIABLE}"
         )
     })?;
     let none = ptr::null_mut();

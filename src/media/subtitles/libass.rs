@@ -1,10 +1,15 @@
 //! The part of libass that is used, loaded at run time so that nothing else depends on having it.
 
 use std::ffi::{c_char, c_int, c_longlong, c_void};
-use std::sync::OnceLock;
+use std::sync::LazyLock;
 
 use libloading::Library;
 
+use crate::media::shared_library;
+use crate::root_cause::root_cause;
+
+/// Names the library's file, for where the system would not find it.
+const PATH_VARIABLE: &str = "WHEATSTONE_LIBASS";
 const NAMES: &[&str] = if cfg!(windows) {
     &["libass-9.dll", "ass-9.dll", "ass.dll"]
 } else if cfg!(target_os = "macos") {
@@ -40,11 +45,9 @@ macro_rules! functions {
         }
 
         impl Libass {
-            fn load(name: &str) -> Result<Self, libloading::Error> {
-                // SAFETY: this runs the system's libass, whose header gives these signatures. The
-                // library is kept with the pointers into it.
+            fn of(library: Library) -> Result<Self, libloading::Error> {
+                // SAFETY: the types are those in `ass.h`, and the library stays loaded with them.
                 unsafe {
-                    let library = Library::new(name)?;
                     Ok(Self {
                         $($name: *library.get(concat!("ass_", stringify!($name)))?,)+
                         _library: library,
@@ -77,15 +80,18 @@ functions! {
     flush_events(Handle);
 }
 
-/// The library, or what to do about its absence. `WHEATSTONE_LIBASS` may give its path.
-pub fn get() -> Result<&'static Libass, &'static str> {
-    static LOADED: OnceLock<Option<Libass>> = OnceLock::new();
-    let load = || match std::env::var("WHEATSTONE_LIBASS") {
-        Ok(path) => Libass::load(&path).ok(),
-        Err(_) => NAMES.iter().find_map(|name| Libass::load(name).ok()),
-    };
-    LOADED.get_or_init(load).as_ref().ok_or(
-        "text subtitles need libass 0.15 or later. Install it (libass9 on Debian or Ubuntu), or \
-         set WHEATSTONE_LIBASS to its path",
-    )
+static LIBASS: LazyLock<Result<Libass, String>> = LazyLock::new(|| {
+    // SAFETY: this runs the system's libass, which has to be trusted.
+    let library = unsafe { shared_library::load(PATH_VARIABLE, NAMES) }?;
+    Libass::of(library).map_err(|error| root_cause(&error))
+});
+
+/// The library, or what to do about its absence.
+pub fn get() -> Result<&'static Libass, String> {
+    LIBASS.as_ref().map_err(|reason| {
+        format!(
+            "text subtitles need libass 0.15 or later, which did not load ({reason}). Install it \
+             (libass9 on Debian or Ubuntu), or set {PATH_VARIABLE} to its path"
+        )
+    })
 }

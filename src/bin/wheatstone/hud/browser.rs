@@ -11,6 +11,8 @@ use super::style::{self, MARGIN};
 const LARGEST: egui::Vec2 = egui::vec2(620.0, 460.0);
 const PADDING: f32 = 10.0;
 const ROW: f32 = 28.0;
+/// Stands for the list of drives, which on Windows lies above each drive's root.
+const DRIVES: &str = "Drives";
 
 pub struct Browser {
     folder: PathBuf,
@@ -57,8 +59,12 @@ impl Browser {
     }
 
     fn enter(&mut self, folder: &Path) {
-        self.folder = folder.canonicalize().unwrap_or_else(|_| folder.into());
-        (self.entries, self.error) = match folder::list(&self.folder) {
+        // Windows's canonical paths begin with `\\?\`, and lose a network drive's letter.
+        let whole = if cfg!(windows) { Ok(folder.into()) } else { folder.canonicalize() };
+        self.folder = whole.unwrap_or_else(|_| folder.into());
+        let listed =
+            if folder == DRIVES { Ok(folder::drives()) } else { folder::list(&self.folder) };
+        (self.entries, self.error) = match listed {
             Ok(entries) => (entries, None),
             Err(error) => (Vec::new(), Some(format!("{error:#}"))),
         };
@@ -67,9 +73,9 @@ impl Browser {
 
     /// Enters the folder that holds `path`, and selects it there.
     fn reveal(&mut self, path: &Path) {
-        let Some(parent) = path.parent() else { return };
+        let Some(parent) = above(path) else { return };
         self.enter(parent);
-        let found = self.entries.iter().position(|(it, _)| it.file_name() == path.file_name());
+        let found = self.entries.iter().position(|(it, _)| short_name(it) == short_name(path));
         self.selected = found.unwrap_or(0);
     }
 
@@ -137,7 +143,7 @@ impl Browser {
             self.outcome = Some(Outcome::Cancelled);
         }
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-            if Icon::UP.switch(ui, "The folder above (Left)", self.folder.parent().is_some()) {
+            if Icon::UP.switch(ui, "The folder above (Left)", above(&self.folder).is_some()) {
                 self.reveal(&self.folder.clone());
             }
             ui.add_space(6.0);
@@ -188,6 +194,14 @@ impl Browser {
                 }
             }
         });
+    }
+}
+
+fn above(path: &Path) -> Option<&Path> {
+    match path.parent() {
+        _ if path == DRIVES => None,
+        None if cfg!(windows) => Some(Path::new(DRIVES)),
+        parent => parent,
     }
 }
 

@@ -1,6 +1,7 @@
 //! The videos, photos and scenes in a folder, in the order that people expect.
 
 use std::cmp::Ordering;
+use std::fs::DirEntry;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -43,7 +44,7 @@ pub fn list(folder: &Path) -> Result<Vec<(PathBuf, Kind)>> {
         let entry = entry.with_context(unreadable)?;
         let path = entry.path();
         let kind = match entry.file_type() {
-            _ if entry.file_name().as_encoded_bytes().starts_with(b".") => None,
+            _ if is_hidden(&entry) => None,
             Ok(kind) if kind.is_file() => Kind::of_file(&path),
             _ if path.is_dir() => Some(Kind::Folder),
             // A pipe or a device would wait for ever.
@@ -53,6 +54,29 @@ pub fn list(folder: &Path) -> Result<Vec<(PathBuf, Kind)>> {
     }
     found.sort_by_cached_key(|(path, kind)| (*kind != Kind::Folder, sort_key(path)));
     Ok(found)
+}
+
+fn is_hidden(entry: &DirEntry) -> bool {
+    #[cfg(windows)]
+    {
+        use std::os::windows::fs::MetadataExt;
+        use windows_sys::Win32::Storage::FileSystem::FILE_ATTRIBUTE_HIDDEN;
+        if entry.metadata().is_ok_and(|it| it.file_attributes() & FILE_ATTRIBUTE_HIDDEN != 0) {
+            return true;
+        }
+    }
+    entry.file_name().as_encoded_bytes().starts_with(b".")
+}
+
+/// The roots of Windows's drives. None is touched, since one on a network may be slow to answer.
+pub fn drives() -> Vec<(PathBuf, Kind)> {
+    let present: u32 = cfg_select! {
+        // SAFETY: the call has no preconditions.
+        windows => unsafe { windows_sys::Win32::Storage::FileSystem::GetLogicalDrives() },
+        _ => 0,
+    };
+    let letters = ('A'..='Z').enumerate().filter(|(bit, _)| present & (1 << bit) != 0);
+    letters.map(|(_, letter)| (format!(r"{letter}:\").into(), Kind::Folder)).collect()
 }
 
 /// Orders names whatever their case, with "2" before "10".

@@ -1,14 +1,12 @@
 //! The system's fonts, for file names in scripts that egui's own fonts lack.
 
-use std::process::Command;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use egui::epaint::text::{FallbackRequest, FontData, FontInsert, FontProvider};
 
-/// Each search starts a program, so a folder of names that no font has must not search for ever.
+/// A search is slow, so a folder of names that no font has must not search for ever.
 const MOST_SEARCHES: u32 = 48;
 
-/// Asks Fontconfig, where there is one.
 #[derive(Default)]
 pub struct SystemFonts {
     searches: AtomicU32,
@@ -16,23 +14,46 @@ pub struct SystemFonts {
 
 impl FontProvider for SystemFonts {
     fn font_for(&self, request: &FallbackRequest) -> Option<FontInsert> {
-        let letter = u32::from(request.cluster.chars().next()?);
+        let letter = request.cluster.chars().next()?;
         if self.searches.fetch_add(1, Ordering::Relaxed) >= MOST_SEARCHES {
             return None;
         }
-        let ask = |program: &str, pattern: String| {
-            let answer = Command::new(program).args(["-f", "%{index} %{file}", &pattern]).output();
-            String::from_utf8(answer.ok()?.stdout).ok().filter(|answer| !answer.is_empty())
-        };
-        // The best match is given even if it lacks the letter, so see first that some font has it.
-        ask("fc-list", format!(":outline=true:charset={letter:x}"))?;
-        let found = ask("fc-match", format!("sans-serif:outline=true:charset={letter:x}"))?;
-        let (index, path) = found.split_once(' ')?;
-        let mut font = FontData::from_owned(std::fs::read(path).ok()?);
-        // The upper half counts a variable font's named instances.
-        font.index = index.parse::<u32>().ok()? & 0xffff;
-        Some(FontInsert::new(&found, font, Vec::new()))
+        font_with(letter)
     }
+}
+
+/// Asks Fontconfig, where there is one.
+#[cfg(not(windows))]
+fn font_with(letter: char) -> Option<FontInsert> {
+    let ask = |program: &str, family: &str| {
+        let pattern = format!("{family}:outline=true:charset={:x}", u32::from(letter));
+        let mut command = std::process::Command::new(program);
+        let answer = command.args(["-f", "%{index} %{file}", &pattern]).output();
+        String::from_utf8(answer.ok()?.stdout).ok().filter(|answer| !answer.is_empty())
+    };
+    // The best match is given even if it lacks the letter, so see first that some font has it.
+    ask("fc-list", "")?;
+    let found = ask("fc-match", "sans-serif")?;
+    let (index, path) = found.split_once(' ')?;
+    let mut font = FontData::from_owned(std::fs::read(path).ok()?);
+    // The upper half counts a variable font's named instances.
+    font.index = index.parse::<u32>().ok()? & 0xffff;
+    Some(FontInsert::new(&found, font, Vec::new()))
+}
+
+/// Tries the fonts that Windows's own interface uses for each script.
+#[cfg(windows)]
+fn font_with(letter: char) -> Option<FontInsert> {
+    use skrifa::{FontRef, MetadataProvider};
+
+    const FILES: &str = "segoeui.ttf msyh.ttc YuGothR.ttc malgun.ttf Nirmala.ttf Nirmala.ttc \
+        LeelawUI.ttf ebrima.ttf gadugi.ttf mmrtext.ttf seguisym.ttf";
+    let folder = std::path::Path::new(&std::env::var_os("WINDIR")?).join("Fonts");
+    FILES.split(' ').find_map(|name| {
+        let bytes = std::fs::read(folder.join(name)).ok()?;
+        FontRef::from_index(&bytes, 0).ok()?.charmap().map(letter)?;
+        Some(FontInsert::new(name, FontData::from_owned(bytes), Vec::new()))
+    })
 }
 
 #[cfg(test)]
