@@ -188,6 +188,10 @@ impl<'a> Shot<'a> {
         (output.mode == Mode::Quilt).then_some(output.quilt)
     }
 
+    pub(super) fn is_pair(&self) -> bool {
+        !matches!(self.views, Views::Many(_)) && self.quilt().is_none()
+    }
+
     pub(super) fn view_count(&self) -> u32 {
         match self.views {
             Views::Many(views) => u32::try_from(views.len()).unwrap_or(u32::MAX),

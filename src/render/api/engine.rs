@@ -97,7 +97,7 @@ pub fn color_attachment(device: &Device, image: EngineImage) -> Result<ImageRef>
     image.checked(device, "a blended colour attachment", Usage::COLOR_ATTACHMENT, blend)
 }
 
-/// An engine's 2-layer images, ready for [`Recorder::record_eyes`](crate::render::Recorder::record_eyes).
+/// An engine's images of the views, ready for [`Recorder::record_eyes`](crate::render::Recorder::record_eyes).
 pub struct EyeImage(pub(super) Arc<Target>);
 
 /// An engine's image, ready for [`Recorder::record_composite`](crate::render::Recorder::record_composite).
@@ -134,7 +134,7 @@ pub struct EyePassInfo {
     pub render_pass: vk::RenderPass,
     /// What the pipelines rasterize with.
     pub samples: vk::SampleCountFlags,
-    /// `0b11`, or 0 on a driver whose multiview is broken, where each eye has a pass of its own.
+    /// `0b11` for two eyes. It is 0 on a driver whose multiview is broken, where each has its own pass.
     pub view_mask: u32,
     /// The depth test that lets a nearer fragment through.
     pub depth_compare_op: vk::CompareOp,

@@ -202,7 +202,7 @@ impl Recorder {
     ///
     /// # Errors
     /// As for [`Self::record_eyes`], or if the shot's technique is not multiview, or it is
-    /// foveated or has other than two views.
+    /// foveated, a quilt or of [`Shot::many_views`].
     ///
     /// # Safety
     /// As for [`Self::record_eyes`]. `draw` must leave the render pass as it is, and use only
@@ -218,7 +218,7 @@ impl Recorder {
         if shot.technique != Technique::Multiview {
             return Err(Error::Invalid("an engine can draw only in the multiview pass".into()));
         }
-        if shot.foveation != Foveation::Off || shot.view_count() != 2 {
+        if shot.foveation != Foveation::Off || !shot.is_pair() {
             let rule = "an engine can draw only in a pass of two whole eyes";
             return Err(Error::Invalid(rule.into()));
         }
@@ -245,6 +245,7 @@ impl Recorder {
 
     /// Records the composite pass, which makes one picture of `eyes`. They must be, and stay, in
     /// `COLOR_ATTACHMENT_OPTIMAL`. `target` may start in any layout, and ends in that one.
+    /// [`Shot::shown_as`] lets the eyes be drawn to suit `output`, which a quilt needs.
     ///
     /// # Errors
     /// [`Error::ImageUsage`] if `eyes` cannot be sampled, or [`Error::OutputSize`]. Nothing has been

@@ -8,7 +8,7 @@ use crate::gpu::{Blend, Result, encoding};
 use crate::render::backend::{Draw, Input, PipelineState, Shader, constants as feature};
 use crate::render::placement::PlacedCanvas;
 use crate::render::resources::VideoConstants;
-use crate::render::views::Viewpoint;
+use crate::render::views::{View, Viewpoint};
 use crate::scene::{Crop, Surface};
 use crate::stereo::Eye;
 
@@ -121,8 +121,8 @@ pub fn video_features(builder: &DrawBuilder, placed: &PlacedCanvas) -> u32 {
 fn is_minified(placed: &PlacedCanvas, viewpoint: &Viewpoint, most_texels: f32) -> bool {
     let texels =
         placed.video.size.as_vec2() * placed.canvas.window(Eye::Left).transform_vector2(Vec2::ONE);
-    let to_clip = viewpoint.views[0].matrices.view_projection() * Mat4::from(placed.placement);
-    [(-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5)].into_iter().any(|(x, y)| {
+    let is_small_at = |view: &View, (x, y)| {
+        let to_clip = view.matrices.view_projection() * Mat4::from(placed.placement);
         let corner = to_clip * Vec4::new(x, y, 0.0, 1.0);
         let pixels = |along: Vec4| {
             (along.xy() - corner.xy() * along.w / corner.w) / corner.w * viewpoint.size.as_vec2()
@@ -132,7 +132,11 @@ fn is_minified(placed: &PlacedCanvas, viewpoint: &Viewpoint, most_texels: f32) -
             Mat2::from_cols(pixels(to_clip.x_axis) / texels.x, pixels(to_clip.y_axis) / texels.y)
                 .inverse();
         corner.w <= 0.0 || per_pixel.x_axis.length().max(per_pixel.y_axis.length()) > most_texels
-    })
+    };
+    // Two eyes see it at much the same size.
+    let views = if viewpoint.is_pair { &viewpoint.views[..1] } else { &viewpoint.views[..] };
+    let corners = [(-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5)];
+    views.iter().any(|view| corners.into_iter().any(|corner| is_small_at(view, corner)))
 }
 
 impl CanvasUniforms {
