@@ -21,5 +21,5 @@ void main() {
     float near = nudged(inverse_distance(textureLod(depth_map, vec3(place, eye), 0.0).x, direction));
     vec3 world = direction * canvas.world_to_sphere;
     vec4 clip = views[VIEW].view_projection * vec4(views[VIEW].position * near + world, near);
-    gl_FragDepth = flip_if_standard(color.a > 0.5 ? clamp(clip.z / clip.w, 0.0, 1.0) : 0.0);
+    gl_FragDepth = flip_if_standard(color.a > 0.5 ? clamp(clip.z / clip.w + depth_nudge(), 0.0, 1.0) : 0.0);
 }

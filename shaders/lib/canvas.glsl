@@ -46,6 +46,14 @@ float nudged(float near) {
     return HAS(AFTER_DEPTH) ? near * 1.0001 : near;
 }
 
+// Standard depth is too coarse near 1 to show that, so it also comes four steps of a float nearer.
+float depth_nudge() {
+    if (HAS(AFTER_DEPTH) && HAS(STANDARD_DEPTH)) {
+        return 2.4e-7;
+    }
+    return 0.0;
+}
+
 // The canvas's distance over that of the filmed point, from the point's parallax. It is kept
 // above 0, where the eyes would diverge, and short of the viewer's nose.
 float nearness(float parallax, float nearness_per_parallax) {

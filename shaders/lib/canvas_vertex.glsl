@@ -43,7 +43,7 @@ void emit_vertex(float near, float nearness_per_parallax) {
         // An engine's projection may have a far plane, past which the picture would be clipped.
         near = max(near, 1.001 - clip.z / eye_z);
     }
-    clip.z += (near - 1.0) * eye_z;
+    clip.z += (near - 1.0) * eye_z + (HAS(DISPLACED) ? 0.0 : depth_nudge() * clip.w);
     gl_Position = clip;
     nearness_rate_and_eye_z = vec3(near, nearness_per_parallax, eye_z);
 }

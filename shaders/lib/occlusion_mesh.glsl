@@ -8,6 +8,7 @@
 void draw_at(float parallax, vec3 signal) {
     float near = nearness(parallax, nearness_rate_and_eye_z.y);
     float missed = (near - nearness_rate_and_eye_z.x) * nearness_rate_and_eye_z.z * gl_FragCoord.w;
-    gl_FragDepth = flip_if_standard(clamp(flip_if_standard(gl_FragCoord.z) + missed, 1e-7, 1.0));
+    float depth = max(flip_if_standard(gl_FragCoord.z) + missed, 1e-7) + depth_nudge();
+    gl_FragDepth = flip_if_standard(min(depth, 1.0));
     color = canvas_color(signal, parallax, near);
 }

@@ -32,7 +32,7 @@ struct VideoEye {
     mat3x4 row_warp;
 };
 
-// In std140 or std430 layout.
+// In std140 layout.
 struct Video {
     // Mesa 22's lavapipe compiles a shader again at each bind if it reads a block's first word.
     vec4 unread;
@@ -119,8 +119,8 @@ float video_parallax(Video video, sampler2DArray depth, vec2 uv, int eye) {
     return (video_depth(video, depth, uv, eye).x + video.offset) / video.eyes[0].canvas_to_shown[0].x;
 }
 
-// What eye 0 or 1 sees at `uv`, for a fragment shader. HDR video goes above 1; for a target that
-// cannot, pass this to video_tone_map() with video.peak * video.gain.
+// What eye 0 or 1 sees at `uv`, for a fragment shader. HDR video goes above 1. For a target that
+// cannot, pass this to video_tone_map() with video.peak * video.gain; our canvases do that before the gain.
 vec3 video_light(Video video, sampler2DArray luma, sampler2DArray chroma, sampler2DArray depth, vec2 uv, int eye) {
     VideoEye own = eye == 0 ? video.eyes[0] : video.eyes[1];
     vec2 shown = own.canvas_to_shown * vec3(uv, 1.0);

@@ -81,10 +81,20 @@ impl PassFormats {
         {
             return Err(Error::ImageFormat { format, role: "a blended colour attachment" });
         }
-        for format in [*depth, *stencil].into_iter().filter(|&it| it != Format::UNDEFINED) {
-            if !device.supports(format, Feature::DEPTH_STENCIL_ATTACHMENT) {
-                return Err(Error::ImageFormat { format, role: "a depth attachment" });
+        let depth_alone = [Format::D16_UNORM, Format::X8_D24_UNORM_PACK32, Format::D32_SFLOAT];
+        for (format, unfit, role) in [
+            (*depth, &[Format::S8_UINT][..], "a depth attachment"),
+            (*stencil, &depth_alone, "a stencil attachment"),
+        ] {
+            if format != Format::UNDEFINED
+                && (unfit.contains(&format)
+                    || !device.supports(format, Feature::DEPTH_STENCIL_ATTACHMENT))
+            {
+                return Err(Error::ImageFormat { format, role });
             }
+        }
+        if depth != stencil && ![*depth, *stencil].contains(&Format::UNDEFINED) {
+            return Err(Error::Invalid("a pass's depth and stencil must have one format".into()));
         }
         let most = device.physical.info.max_views.min(MAX_VIEWS);
         if bits_spanned(*view_mask) > most {

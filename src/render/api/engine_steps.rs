@@ -11,7 +11,9 @@ use super::late_latch::LateLatch;
 use super::recorder::Recorder;
 use super::steps::Planned;
 use crate::gpu::{Commands, Device, Error, Result, extent};
-use crate::render::backend::{ArenaBinding, Draw, DrawRecorder, Layouts, SubpassBindings};
+use crate::render::backend::{
+    ArenaBinding, DepthConvention, Draw, DrawRecorder, Layouts, SubpassBindings,
+};
 use crate::render::draws::{DrawBuilder, Step, steps};
 use crate::render::eye_pass::Role;
 use crate::render::foveation::Foveation;
@@ -20,6 +22,7 @@ use crate::render::shot::Shot;
 use crate::render::state::RenderState;
 use crate::render::uniforms::{self, SceneUniforms};
 use crate::render::views::CullingMargin;
+use crate::stereo::EyeView;
 
 /// The draws of one [`Step`] in one frame. It can be sent to the thread that records its pass.
 pub struct StepDraws {
@@ -62,7 +65,8 @@ impl Recorder {
     /// records what has been uploaded, and any scene that a canvas shows. It returns the draws of
     /// each of `steps`, in that order, for views of `size` pixels.
     ///
-    /// Steps draw the shot's canvases, without their borders, and nothing else of it.
+    /// Steps draw the shot's canvases, without their borders, and nothing else of it. [`Self::stats`]
+    /// leaves them out, since they are part of the engine's pass.
     ///
     /// ```
     /// use wheatstone::render::{EnginePass, Recorder, Shot, Step};
@@ -89,8 +93,8 @@ impl Recorder {
     ///
     /// # Errors
     /// If the shot is not valid or is foveated, a pass lacks what its step writes to or draws a view
-    /// that the shot lacks, the passes differ in their depth convention, or the device fails. Nothing
-    /// has been recorded then.
+    /// that the shot lacks, the passes and views differ in their depth convention, or the device
+    /// fails. Nothing has been recorded then.
     ///
     /// # Safety
     /// As for [`Self::record_eyes`], and the passes must be this recorder's.
@@ -150,6 +154,7 @@ impl Recorder {
         // The planes are a step of their own.
         let shot = &shot.keep_filmed_depth();
         let viewpoint = shot.viewpoint(size, convention)?;
+        viewpoint.views.iter().try_for_each(|view| check_convention(&view.matrices, convention))?;
         let technique = self.technique(shot.technique);
         let mut planner = Planner::new(&mut self.state, &*technique);
         let (canvases, surrounds) = planner.canvases(shot, &viewpoint)?;
@@ -176,4 +181,15 @@ impl Recorder {
         let latch = Some(latch);
         Ok((Planned { passes, keeps_an_anaglyph, latch, ..Planned::default() }, planned_steps))
     }
+}
+
+/// `view` has been turned to reversed depth, in which the eye itself has a positive z in clip space.
+fn check_convention(view: &EyeView, convention: DepthConvention) -> Result<()> {
+    if (view.view_projection() * view.position().extend(1.0)).z > 0.0 {
+        return Ok(());
+    }
+    Err(Error::Invalid(format!(
+        "the pass has {convention:?} depth and a view has the other kind: \
+        see `PassFormats::depth_convention`"
+    )))
 }

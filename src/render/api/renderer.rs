@@ -40,7 +40,7 @@ pub enum Wanted {
     Ycbcr(YcbcrFormat),
 }
 
-/// Draws scenes, with two frames in flight.
+/// Draws scenes, and submits the frames itself.
 ///
 /// ```
 /// use wheatstone::glam::uvec2;
@@ -295,6 +295,9 @@ impl Renderer {
         let any = self.window.1[0].clone();
         let eye_size = output.eye_size(any.image.desc.size);
         let mut planned = self.prepare(shot, eye_size, &any, output)?;
+        // The swapchain has one spare semaphore, so only the newest frame may still be waiting on one.
+        let older = self.frames.recorder.slot_count() - 1;
+        self.frames.slots_oldest_first().take(older).try_for_each(|slot| self.collect(slot))?;
         // Last, because an acquired image has to be presented.
         let Some((index, semaphores)) = swapchain.acquire()? else {
             return self.drain().map(|()| false);

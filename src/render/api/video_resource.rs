@@ -46,7 +46,7 @@ pub struct VideoResource {
 }
 
 impl VideoResource {
-    /// The GLSL structure `Video`, to copy to a uniform or storage buffer: crop, offset, gain,
+    /// The GLSL structure `Video`, to copy to a block in std140 layout: crop, offset, gain,
     /// alignment and colour. Its length is always the same, and under 1 KiB.
     pub fn constants(&self) -> &[u8] {
         bytemuck::bytes_of(&self.constants)

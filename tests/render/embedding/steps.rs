@@ -354,6 +354,9 @@ fn what_cannot_be_drawn_is_an_error_that_names_the_cause() {
             (hdr_formats().samples(3), "cannot take 3 samples"),
             (PassFormats::new(&[Format::R32_UINT], DEPTH), "R32_UINT"),
             (PassFormats::new(&[COLOR], COLOR), "cannot be a depth attachment"),
+            (PassFormats::new(&[COLOR], Format::S8_UINT), "cannot be a depth attachment"),
+            (hdr_formats().stencil(Format::D32_SFLOAT), "cannot be a stencil attachment"),
+            (hdr_formats().stencil(Format::D32_SFLOAT_S8_UINT), "must have one format"),
             (hdr_formats().view_mask(1 << 31), "past this device's"),
         ] {
             // SAFETY: a modern host has dynamic rendering.
@@ -384,6 +387,12 @@ fn what_cannot_be_drawn_is_an_error_that_names_the_cause() {
             (shot, &[(&no_depth, Step::Planes)], "needs a pass with a depth attachment"),
             (shot, &[(&third, Step::Film)], "draws view 2, and the shot has 2 views"),
             (shot, &[film[0], (&standard, Step::Film)], "must share a depth convention"),
+            (
+                shot.views(usual_views()),
+                &[(&standard, Step::Film)],
+                "has Standard depth and a view",
+            ),
+            (shot.views(views(DepthConvention::Standard)), film, "has Reversed depth and a view"),
             (shot.foveation(Foveation::Inset), film, "foveated"),
             (shot.views(one_place), film, "both eyes stand in one place"),
             (shot.views(StereoViews::new(orthographic, orthographic)), film, "orthographic"),
