@@ -84,7 +84,7 @@ impl Runtime {
             recommended = recommended.max(size);
             largest = largest.min(uvec2(eye.max_image_rect_width, eye.max_image_rect_height));
         }
-        Ok([recommended, largest])
+        Ok([recommended, largest.max(recommended)])
     }
 
     /// Opaque, unless the display is one that cannot hide the room.

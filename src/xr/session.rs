@@ -165,8 +165,12 @@ impl Session {
             return Ok(None);
         };
         let mut eyes = [left, right].map(EyePose);
+        let [from, to] = eyes.map(|eye| eye.to_tracking().translation);
         if !flags.contains(ViewStateFlags::POSITION_VALID) {
             eyes = pose::held_at(eyes, self.frame.head.translation.into(), self.frame.interocular);
+        } else if from.distance(to) < 0.001 {
+            // A simulator may give both one place, from which a film would have no depth.
+            eyes = pose::held_at(eyes, from.into(), INTEROCULAR);
         }
         Ok(Some(eyes))
     }
