@@ -29,10 +29,13 @@ fn packed_eyes_follow_the_reversed_flag_and_the_disparity_adjustment() {
     let folder = with_bar(-16);
     let side_by_side = boxed(b"pack", &[&boxed(b"pkin", &[&[0; 4], b"side"])]);
     with_viewer(|viewer| {
-        for (is_reversed, eyes) in [(false, "[0][1]"), (true, "[1][0]")] {
-            folder.ffmpeg(&format!("{PAIR} -filter_complex {eyes}hstack {H264} a.mp4"));
-            let input =
-                folder.add_to_sample_entry("a.mp4", &vexu(is_reversed, 1250, &side_by_side));
+        for (name, packing, is_reversed, eyes) in [
+            ("a.mp4", &side_by_side[..], false, "[0][1]"),
+            ("a.mp4", &side_by_side, true, "[1][0]"),
+            ("a.sbs.mp4", &[], true, "[1][0]"),
+        ] {
+            folder.ffmpeg(&format!("{PAIR} -filter_complex {eyes}hstack {H264} {name}"));
+            let input = folder.add_to_sample_entry(name, &vexu(is_reversed, 1250, packing));
             for (input, wanted) in [
                 (input.clone(), 0.0),
                 (input.clone().with_swapped_eyes(true), 0.0),

@@ -65,7 +65,11 @@ pub fn detect(
     } else {
         match tracks::pair(samples, named.is_some(), packing.survey, warnings) {
             Ok(paired) => paired,
-            Err(refusal) => (packing.guess(named, refusal), None),
+            Err(refusal) => {
+                let mut choice = packing.guess(named, refusal);
+                choice.swapped |= info.apple_eyes.are_reversed && choice.layout != Layout::Mono;
+                (choice, None)
+            }
         }
     };
 

@@ -40,7 +40,7 @@ impl Kind {
                 // These hold sound, with a picture for a cover.
                 && !matches!(kind.name(), "mp3" | "flac" | "aiff" | "ipod")
         });
-        kind.ok_or_else(|| "its extension names no video container; try .mp4, .mkv or .webm".into())
+        kind.ok_or_else(|| "its extension names no video container; try .mp4 or .mkv".into())
     }
 
     pub fn name(self) -> &'static str {

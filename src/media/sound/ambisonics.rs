@@ -6,8 +6,6 @@ use ffmpeg_next::codec::Parameters;
 use ffmpeg_next::ffi;
 use ffmpeg_next::format::context::Input;
 
-use crate::media::raw;
-
 /// The first two components in ACN order: the sound from all around, and the left less the right.
 const ALL_AROUND: c_int = ffi::AVChannel::AV_CHAN_AMBISONIC_BASE as c_int;
 const LEFTWARD: c_int = ALL_AROUND + 1;
@@ -66,25 +64,17 @@ impl Ambisonics {
 /// Runs `probe`, and then puts back each ambisonic layout that the container had declared. AAC's
 /// decoder replaces it with one of loudspeakers.
 pub fn keeping_layouts<T>(context: &mut Input, probe: impl FnOnce(&mut Input) -> T) -> T {
-    let mut declared = Vec::new();
-    for stream in context.streams() {
-        // SAFETY: the stream and its parameters are alive. A layout in this order owns no memory.
-        unsafe {
-            let layout = &raw mut (*(*stream.as_ptr()).codecpar).ch_layout;
-            let ambisonic = ffi::AVChannelOrder::AV_CHANNEL_ORDER_AMBISONIC as c_int;
-            if raw::integer(&raw const (*layout).order) == ambisonic {
-                declared.push((stream.index(), layout.read()));
-            }
-        }
-    }
+    let ambisonic = context.streams().filter(|it| Ambisonics::of(&it.parameters()).is_some());
+    let declared: Vec<_> = ambisonic.map(|it| (it.index(), it.parameters().clone())).collect();
     let result = probe(context);
-    for (index, layout) in declared {
+    for (index, parameters) in declared {
         let Some(mut stream) = context.stream_mut(index) else { continue };
-        // SAFETY: the stream and its parameters are alive, and the copy frees what it replaces.
+        // SAFETY: the stream and both parameters are alive, and the copy frees what it replaces.
         unsafe {
+            let layout = &raw const (*parameters.as_ptr()).ch_layout;
             let found = &raw mut (*(*stream.as_mut_ptr()).codecpar).ch_layout;
-            if (*found).nb_channels == layout.nb_channels {
-                ffi::av_channel_layout_copy(found, &layout);
+            if (*found).nb_channels == (*layout).nb_channels {
+                ffi::av_channel_layout_copy(found, layout);
             }
         }
     }
