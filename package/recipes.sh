@@ -52,16 +52,19 @@ with_ffmpeg_configure() {
 parts() { local IFS=,; echo "--enable-$1=${*:2}"; }
 
 build_ffmpeg() {
-    local video=(h264 hevc vp8 vp9 av1 libdav1d mpeg{1,2}video mpeg4 vc1 wmv3 prores ffv1 rawvideo wrapped_avframe)
-    local photos=(mjpeg png apng webp tiff bmp gif pfm pgm ppm)
+    local video=(
+        h264 hevc vp8 vp9 av1 libdav1d mpeg{1,2}video mpeg4 msmpeg4v3 h263 vc1 wmv{2,3} theora prores ffv1
+        rawvideo wrapped_avframe
+    )
+    local photos=(mjpeg png apng webp tiff bmp gif pfm pgm ppm exr targa jpeg2000)
     local sound=(
         aac aac_latm ac3 eac3 dca truehd mp2 mp3 mp3float opus vorbis flac alac wmav2 wmapro adpcm_ima_wav
         pcm_{s16le,s16be,s24le,s24be,s32le,f32le,u8,alaw,mulaw,bluray,dvd}
     )
     local subtitles=(ass ssa srt subrip webvtt movtext text microdvd subviewer sami pgssub dvdsub dvbsub xsub)
     local containers=(
-        mov matroska mpegts mpegps avi asf flv ogg mxf ivf yuv4mpegpipe h264 hevc mpegvideo obu mjpeg
-        rawvideo gif apng image2 image_{jpeg,png,webp,tiff,bmp,pfm,pgm,ppm}_pipe hls rtsp rtp sdp mpjpeg
+        mov matroska mpegts mpegps avi asf flv ogg mxf nut ivf yuv4mpegpipe h264 hevc mpegvideo m4v obu mjpeg
+        rawvideo gif apng image2 image_{jpeg,png,webp,tiff,bmp,pfm,pgm,ppm,exr,j2k}_pipe hls rtsp rtp sdp mpjpeg
         aac ac3 eac3 dts mp3 flac wav ass srt webvtt microdvd subviewer sami sup vobsub
     )
     local for_system
@@ -73,10 +76,10 @@ build_ffmpeg() {
     with_ffmpeg_configure --optflags=-O2 --enable-{gpl,version3,zlib,libx264,libdav1d,ffnvcodec,cuda,nvdec} \
         "$(parts decoder "${video[@]}" "${photos[@]}" "${sound[@]}" "${subtitles[@]}")" \
         "$(parts demuxer "${containers[@]}")" \
-        "$(parts parser h264 hevc vp8 vp9 av1 mpegvideo mpeg4video vc1 mjpeg png webp bmp gif pnm \
+        "$(parts parser h264 hevc vp8 vp9 av1 mpegvideo mpeg4video h263 vp3 vc1 mjpeg png webp bmp gif pnm \
             aac aac_latm ac3 dca mlp mpegaudio opus vorbis flac dvdsub dvbsub)" \
         "$(parts hwaccel {h264,hevc,vp9,av1,mpeg2,vc1}_{vaapi,nvdec,d3d11va,d3d11va2,dxva2})" \
-        "$(parts encoder libx264 ffv1 rawvideo wrapped_avframe aac flac ass subrip webvtt movtext)" \
+        "$(parts encoder libx264 ffv1 rawvideo wrapped_avframe aac ac3 flac ass subrip webvtt movtext)" \
         "$(parts muxer mp4 mov matroska avi mpegts yuv4mpegpipe)" \
         "$(parts bsf aac_adtstoasc extract_extradata {h264,hevc}_mp4toannexb)" \
         "$(parts filter bwdif atempo scale aresample format aformat)" \
