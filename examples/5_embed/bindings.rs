@@ -1,5 +1,5 @@
 //! The engine's own descriptor set, with one copy for each frame in flight. Binding 0 is the eyes'
-//! matrices, 1 is a block of constants, and 2 to 4 are textures.
+//! matrices, 1 is a block of constants, and any textures follow.
 
 use ash::vk::{self, DescriptorType};
 use glam::Mat4;
@@ -20,17 +20,19 @@ pub struct Bindings {
 }
 
 impl Bindings {
-    pub fn new(engine: &mut Engine) -> Result<Self> {
+    /// Ask only for textures that will be written: Mesa 22's lavapipe crashes on an empty one.
+    pub fn new(engine: &mut Engine, textures: usize) -> Result<Self> {
         let (device, frames) = (engine.device.clone(), engine.frames_in_flight());
-        let types = [UNIFORMS, UNIFORMS, TEXTURE, TEXTURE, TEXTURE];
+        let types = [vec![UNIFORMS; 2], vec![TEXTURE; textures]].concat();
         let binding = vk::DescriptorSetLayoutBinding::default()
             .descriptor_count(1)
             .stage_flags(vk::ShaderStageFlags::ALL_GRAPHICS);
         let bindings: Vec<_> = (0..)
-            .zip(types)
-            .map(|(index, ty)| binding.binding(index).descriptor_type(ty))
+            .zip(&types)
+            .map(|(index, &ty)| binding.binding(index).descriptor_type(ty))
             .collect();
-        let sizes = types.map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: frames as u32 });
+        let size = |&ty| vk::DescriptorPoolSize { ty, descriptor_count: frames as u32 };
+        let sizes: Vec<_> = types.iter().map(size).collect();
         // SAFETY: each call gets what those before it made.
         let (layout, pool, raw_sets) = unsafe {
             let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
@@ -69,7 +71,7 @@ impl Bindings {
     /// Fills in the rest of this frame's set.
     ///
     /// # Safety
-    /// It must not have been bound yet, and the textures must last the frame.
+    /// It must have these textures and not be bound yet, and they must last the frame.
     pub unsafe fn write(&mut self, constants: &[u8], textures: [vk::DescriptorImageInfo; 3]) {
         assert!(constants.len() <= BLOCK);
         let (set, mapped) = self.sets[0];

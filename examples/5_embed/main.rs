@@ -63,7 +63,8 @@ fn picture(nv12: &[u8]) -> Result<Picture<'_>> {
 fn main() -> Result<()> {
     let path = std::env::args().nth(1).unwrap_or("embed.png".into());
     let mut engine = Engine::new(FRAMES_IN_FLIGHT)?;
-    let (hdr, mut bindings) = (HdrPass::new(&mut engine, SIZE, 0b11)?, Bindings::new(&mut engine)?);
+    let hdr = HdrPass::new(&mut engine, SIZE, 0b11)?;
+    let mut bindings = Bindings::new(&mut engine, 3)?;
     let pipeline = |strip| Pipeline::new(&engine.device, &hdr.target(bindings.layout), strip);
     let (cube, glass) = (pipeline(shaders::CUBE)?, pipeline(shaders::GLASS)?);
     let screen = pipeline(shaders::CURVED_SCREEN)?;

@@ -29,7 +29,8 @@ fn it_is_deinterlaced_before_the_eyes_are_cut() {
     ];
     with_viewer(|viewer| {
         for (scan, codec, name) in cases {
-            let input = folder.make(&format!("{MOVING},interlace={scan}:lowpass=0 {codec} {name}"));
+            let input =
+                folder.make(&format!("{MOVING} -vf interlace={scan}:lowpass=0 {codec} {name}"));
             let mut video = open(&input.with_layout(Layout::Sbs));
             assert!(video.info().deinterlaced && video.info().warnings.is_empty(), "{name}");
             let mut check = |frame: &Frame, number: usize| {

@@ -16,7 +16,11 @@ proptest! {
             prop_assert_eq!(mode.eye_size(mode.output_size(size)), size);
             let fits = |eye: UVec2| mode.output_size(eye).cmple(size).all();
             let eye = mode.eye_size(size);
-            prop_assert!(fits(eye) && !fits(eye + UVec2::X) && !fits(eye + UVec2::Y));
+            if fits(UVec2::ONE) {
+                prop_assert!(fits(eye) && !fits(eye + UVec2::X) && !fits(eye + UVec2::Y));
+            } else {
+                prop_assert_eq!(eye.min_element(), 1);
+            }
         }
     }
 

@@ -67,7 +67,7 @@ impl OwnPass {
         // SAFETY: the views match the pass.
         let framebuffer = unsafe { device.create_framebuffer(&info, None) }.unwrap();
 
-        let mut bindings = Bindings::new(engine).unwrap();
+        let mut bindings = Bindings::new(engine, 0).unwrap();
         // SAFETY: no frame has used them, and they are never written again.
         let set = unsafe { bindings.next(Eye::BOTH.map(|eye| eyes.eye(eye).view_projection())) };
         let target = Target {

@@ -48,7 +48,7 @@ struct World {
 impl World {
     fn new(host: &mut Host) -> Self {
         let hdr = HdrPass::new(host.engine, SIZE, 0b11).unwrap();
-        let bindings = Bindings::new(host.engine).unwrap();
+        let bindings = Bindings::new(host.engine, 0).unwrap();
         let cubes = Cubes::new(&host.engine.device, &hdr.target(bindings.layout));
         Self { hdr, pass: engine_pass(host, hdr_formats()), cubes, bindings }
     }
@@ -262,7 +262,8 @@ fn hdr_light_is_left_as_it_is_on_a_floating_point_target() {
 /// The queue is held up until three frames are submitted, so any buffer that they shared would show.
 #[test]
 fn three_frames_in_flight_each_keep_their_own_video_and_uniforms() {
-    with_modern_host(LAVAPIPE, |host| {
+    // Lavapipe waits for the whole queue to read a timestamp, so frames cannot be held back on it.
+    with_modern_host(SWIFTSHADER, |host| {
         let targets = [(); 3].map(|()| HdrPass::new(host.engine, SIZE, 0b11).unwrap());
         let (pass, device) = (engine_pass(host, hdr_formats()), host.engine.device.clone());
         let mut created = Vec::new();

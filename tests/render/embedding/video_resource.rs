@@ -34,7 +34,7 @@ struct Screen {
 impl Screen {
     fn new(host: &mut Host, strip: Strip) -> Self {
         let hdr = HdrPass::new(host.engine, SIZE, 0b11).unwrap();
-        let bindings = Bindings::new(host.engine).unwrap();
+        let bindings = Bindings::new(host.engine, 3).unwrap();
         let pipeline = Pipeline::new(&host.engine.device, &hdr.target(bindings.layout), strip);
         Self { hdr, pipeline: pipeline.unwrap(), bindings }
     }
@@ -91,7 +91,7 @@ fn a_curved_screen_shows_each_eye_its_picture_with_the_canvass_crop_offset_and_g
 #[test]
 fn one_pipeline_reads_every_kind_of_video_and_gets_mipmaps() {
     let middle = on_screen(Vec2::splat(0.5));
-    let stripes = Pixels::from_fn(uvec2(1024, 512), |x, _| if x % 3 == 0 { RED } else { BLACK });
+    let stripes = Pixels::from_fn(uvec2(4096, 512), |x, _| if x % 3 == 0 { RED } else { BLACK });
     let mut pq = Color::default();
     (pq.transfer, pq.limited_range) = (Transfer::Pq, false);
     let mut limited = Color::default();
