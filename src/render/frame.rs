@@ -21,6 +21,7 @@ use super::targets::Target;
 use crate::gpu::{DeletionQueue, ImageRef, Usage};
 
 /// One step of a frame. Everything that it uses exists already.
+#[expect(clippy::large_enum_variant, reason = "a frame has few, and most are of the large kind")]
 pub enum Pass {
     /// Copies new meshes, textures and video frames to the GPU. Often there are none.
     Upload,

@@ -67,10 +67,13 @@ pub struct MapsDesc {
     pub routing: Routing,
 }
 
+/// Those of a light's views that one render pass draws, and where to.
+type BatchFramebuffer = (Range<u32>, PassInfo, Owned<vk::Framebuffer>);
+
 pub struct Maps {
     pub desc: MapsDesc,
-    /// For each light, each render pass's views and framebuffer.
-    pub framebuffers: Vec<Vec<(Range<u32>, PassInfo, Owned<vk::Framebuffer>)>>,
+    /// A list for each light.
+    pub framebuffers: Vec<Vec<BatchFramebuffer>>,
     /// The first is of every layer, to sample.
     views: Vec<Owned<vk::ImageView>>,
     _image: Image,

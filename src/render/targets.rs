@@ -40,6 +40,9 @@ pub struct Framebuffer {
     pub depth_input: Option<vk::DescriptorSet>,
 }
 
+/// The range is of the layers that it draws.
+type FramebufferKey = (RenderPassDesc, Routing, Range<u32>);
+
 struct OwnedFramebuffer {
     framebuffer: Framebuffer,
     _owner: (Owned<vk::Framebuffer>, Option<DescriptorSet>, Vec<Owned<vk::ImageView>>),
@@ -54,7 +57,7 @@ pub struct Target {
     /// Whether to draw over what the images hold.
     pub load: bool,
     name: String,
-    framebuffers: Mutex<HashMap<(RenderPassDesc, Routing, Range<u32>), OwnedFramebuffer>>,
+    framebuffers: Mutex<HashMap<FramebufferKey, OwnedFramebuffer>>,
     texture: Option<(DescriptorSet, Vec<Owned<vk::ImageView>>)>,
     _images: Vec<Image>,
 }

@@ -414,10 +414,9 @@ fn what_cannot_be_drawn_is_an_error_that_names_the_cause() {
         let recorded = host.engine.frame(|commands| unsafe {
             let shot = Shot::new(&scene).views(usual_views());
             host.recorder.record_uploads(commands, &shot, SIZE, film)?;
-            Ok(host.recorder.late_latch(&one_place).map_or_else(
-                |error| assert!(error.to_string().contains("one place"), "{error}"),
-                |()| panic!("late eyes in one place were taken"),
-            ))
+            let error = host.recorder.late_latch(&one_place).unwrap_err();
+            assert!(error.to_string().contains("one place"), "{error}");
+            Ok(())
         });
         recorded.unwrap();
     });
