@@ -57,8 +57,10 @@ impl Engine {
             vk::DeviceCreateInfo::default().queue_create_infos(&queues).push_next(&mut multiview);
         let mut dynamic =
             vk::PhysicalDeviceDynamicRenderingFeatures::default().dynamic_rendering(true);
+        let mut timeline =
+            vk::PhysicalDeviceTimelineSemaphoreFeatures::default().timeline_semaphore(true);
         if api_version >= vk::API_VERSION_1_3 {
-            info = info.push_next(&mut dynamic);
+            info = info.push_next(&mut dynamic).push_next(&mut timeline);
         }
         // SAFETY: the device has this queue family.
         let device = unsafe { instance.create_device(physical_device, &info, None) }?;

@@ -46,6 +46,20 @@ fn an_object_stays_in_its_place_as_the_head_moves_turns_and_rolls() {
 }
 
 #[test]
+fn foveation_keeps_things_in_their_places_inside_the_inset_and_outside_it() {
+    let mut monado = Monado::start();
+    monado.write("scene.toml", &ball_scene(Vec3::ZERO, Vec3::NEG_Z * 2.0));
+    let mut program = monado.play("--scene scene.toml --spectator off --foveation inset");
+    for pitch in [0.0, 0.6] {
+        let head = pose([0.0, 1.6, 0.0], [0.0, pitch, 0.0]);
+        let devices = Devices { head, ..Devices::default() };
+        monado.set(&devices);
+        monado.wait_to_see(&mut program, "the ball", ball_is_at(&devices, vec3(0.0, 1.6, -2.0)));
+    }
+    assert!(quit(program).contains("with depth"));
+}
+
+#[test]
 fn the_eyes_resolution_can_be_halved_and_things_keep_their_places() {
     let monado = Monado::start();
     monado.write("scene.toml", &ball_scene(Vec3::ZERO, Vec3::NEG_Z * 2.0));

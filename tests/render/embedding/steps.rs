@@ -266,10 +266,25 @@ fn three_frames_in_flight_each_keep_their_own_video_and_uniforms() {
     with_modern_host(SWIFTSHADER, |host| {
         let targets = [(); 3].map(|()| HdrPass::new(host.engine, SIZE, 0b11).unwrap());
         let (pass, device) = (engine_pass(host, hdr_formats()), host.engine.device.clone());
+        let mut timeline =
+            vk::SemaphoreTypeCreateInfo::default().semaphore_type(vk::SemaphoreType::TIMELINE);
+        let info = vk::SemaphoreCreateInfo::default().push_next(&mut timeline);
+        // SAFETY: it is destroyed below, once the queue is idle.
+        let gate = unsafe { device.create_semaphore(&info, None) }.unwrap();
         let mut created = Vec::new();
         for round in 0..2 {
-            // SAFETY: it is destroyed below, once the queue is idle.
-            let gate = unsafe { device.create_event(&Default::default(), None) }.unwrap();
+            // No frame starts until all three have been recorded.
+            let (gates, open) = ([gate], [u64::from(round) + 1]);
+            let mut value = vk::TimelineSemaphoreSubmitInfo::default().wait_semaphore_values(&open);
+            let wait = vk::SubmitInfo::default()
+                .wait_semaphores(&gates)
+                .wait_dst_stage_mask(&[vk::PipelineStageFlags::ALL_COMMANDS])
+                .push_next(&mut value);
+            // SAFETY: nothing else uses the queue, and the gate is opened below.
+            unsafe {
+                let queue = device.get_device_queue(host.engine.queue_family, 0);
+                device.queue_submit(queue, &[wait], vk::Fence::null()).unwrap();
+            }
             let code = |frame: usize| 40 * (3 * round + frame as u8 + 1);
             let upload = |host: &mut Host, code| {
                 let picture = Pixels::plain(uvec2(2, 2), [code, 0, 0]);
@@ -280,10 +295,8 @@ fn three_frames_in_flight_each_keep_their_own_video_and_uniforms() {
                 let mut canvases = [canvas_at(3.0, 2.0)];
                 canvases[0].gain = frame as f32 + 1.0;
                 let shot = Shot::of_canvases(&canvases, usual_views());
-                let stages = [vk::PipelineStageFlags::HOST, vk::PipelineStageFlags::ALL_COMMANDS];
-                // SAFETY: the engine keeps the recorder's rules, and the gate is opened below.
+                // SAFETY: the engine keeps the recorder's rules.
                 let recorded = host.engine.frame(|commands| unsafe {
-                    device.cmd_wait_events(commands, &[gate], stages[0], stages[1], &[], &[], &[]);
                     let wanted = [(&pass, Step::Film)];
                     let steps = host.recorder.record_uploads(commands, &shot, SIZE, &wanted)?;
                     hdr.record(commands, || steps[0].record(commands));
@@ -293,18 +306,18 @@ fn three_frames_in_flight_each_keep_their_own_video_and_uniforms() {
             }
             // A decoder may be a frame ahead of all three.
             upload(host, 0);
-            // SAFETY: the event is this device's, and nothing uses it once the queue is idle.
-            unsafe {
-                device.set_event(gate).unwrap();
-                host.engine.wait_idle().unwrap();
-                device.destroy_event(gate, None);
-            }
+            let signal = vk::SemaphoreSignalInfo::default().semaphore(gate).value(open[0]);
+            // SAFETY: the value is higher than the gate's.
+            unsafe { device.signal_semaphore(&signal) }.unwrap();
+            host.engine.wait_idle().unwrap();
             for (frame, hdr) in targets.iter().enumerate() {
                 let light = Vec3::X * to_linear(code(frame)) * (frame as f32 + 1.0);
                 host.read_light(hdr.resolved(), 2)[0].assert_shows(0, &[(MIDDLE, light)]);
             }
             created.push(host.gpu.objects_created());
         }
+        // SAFETY: the queue is idle.
+        unsafe { device.destroy_semaphore(gate, None) };
         assert_eq!(created[0], created[1], "a steady frame creates nothing");
         assert_eq!(host.recorder.stats().map(|stats| stats.frame), Some(2));
         for frames in [0, 17] {
