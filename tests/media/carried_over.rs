@@ -222,7 +222,11 @@ fn hardware_decoding_falls_back_to_the_same_pictures_with_one_warning() {
             assert!(warnings.len() == 1 && warnings[0].contains(cause), "{warnings:?}");
         }
     });
-    let said = convert(&folder, "a.mp4 --layout mono --mode left --hwdec auto -o b.mkv");
-    assert!(said.is_empty() || said.lines().count() == 1 && said.contains("in software"), "{said}");
+    // Several times, because the device closes on its own thread as the program ends.
+    for _ in 0..8 {
+        let said = convert(&folder, "a.mp4 --layout mono --mode left --hwdec auto -o b.mkv");
+        let is_one_warning = said.lines().count() == 1 && said.contains("in software");
+        assert!(said.is_empty() || is_one_warning, "{said}");
+    }
     assert_eq!(folder.numbers("b.mkv"), [0, 1, 2]);
 }

@@ -32,8 +32,9 @@ pub struct Decoder {
     pub unlisted_tags: Vec<String>,
     /// Where a live source's sound goes, since it cannot be opened twice.
     pub tap: Option<SoundTap>,
-    pub hardware: Option<Hardware>,
     codec: decoder::Video,
+    /// After the codec, which closes the device when it is dropped.
+    pub hardware: Option<Hardware>,
     pacer: Option<Pacer>,
     packets_searched: u32,
     /// How many packets with a timestamp of their own must come before times can be trusted.
@@ -96,8 +97,8 @@ impl Decoder {
             failure: None,
             unlisted_tags: Vec::new(),
             tap: None,
-            hardware,
             codec,
+            hardware,
             pacer,
             packets_searched: 0,
             awaited_stamps: 0,

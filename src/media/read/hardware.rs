@@ -6,6 +6,7 @@ use std::ptr;
 
 use ffmpeg_next::{Codec, codec, decoder, ffi, frame};
 
+use super::device_in_use::DeviceInUse;
 use crate::media::error::{Cause, Warnings};
 use crate::media::logging::{check, explained};
 use crate::media::raw::{self, CodecId};
@@ -32,9 +33,14 @@ pub struct Hardware {
     /// The packets that were sent before any picture came, or `None` once one has.
     fruitless_packets: Option<u32>,
     warnings: Warnings,
+    _in_use: DeviceInUse,
 }
 
 impl Hardware {
+    fn new(name: &'static str, warnings: Warnings) -> Self {
+        Self { name, fruitless_packets: Some(0), warnings, _in_use: DeviceInUse::new() }
+    }
+
     /// Gives `context` a device of the `wanted` type, or with `auto` the first that opens, and
     /// returns the decoder to open it with. If there is none, it warns.
     pub fn attach(
@@ -53,10 +59,7 @@ impl Hardware {
                 check(av_hwdevice_ctx_create(device, kind, ptr::null(), ptr::null_mut(), 0))
             });
             match created {
-                Ok(_) => {
-                    let warnings = warnings.clone();
-                    return Some((Self { name, fruitless_packets: Some(0), warnings }, codec));
-                }
+                Ok(_) => return Some((Self::new(name, warnings.clone()), codec)),
                 Err(cause) => failures.push(format!("{name}: {cause}")),
             }
         }
@@ -161,8 +164,7 @@ mod tests {
             ffi::av_buffer_unref(&mut device);
         }
         frame.set_pts(Some(9));
-        let mut hardware =
-            Hardware { name: "vulkan", fruitless_packets: Some(0), warnings: Warnings::default() };
+        let mut hardware = Hardware::new("vulkan", Warnings::default());
         hardware.download(&mut frame).unwrap();
         assert_eq!((frame.format(), frame.pts()), (Pixel::NV12, Some(9)));
         assert_eq!([frame.data(0)[63], frame.data(1)[63]], [70, 71]);

@@ -5,6 +5,7 @@ mod decoder;
 mod deinterlace;
 mod demuxer;
 mod depth_map;
+mod device_in_use;
 mod feed;
 mod fifo;
 mod hardware;
