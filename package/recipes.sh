@@ -121,7 +121,7 @@ build_freetype() { with_cmake -DFT_DISABLE_{ZLIB,BZIP2,PNG,HARFBUZZ,BROTLI}=ON; 
 build_fribidi() { with_meson -Ddocs=false; }
 
 build_harfbuzz() {
-    "$CXX" -c src/harfbuzz.cc -O1 -fPIC -DHB_LEAN -fno-{exceptions,rtti,threadsafe-statics}
+    "$CXX" -c src/harfbuzz.cc -O1 -fPIC -fno-{exceptions,rtti,threadsafe-statics}
     "$AR" rcs "$prefix/lib/libharfbuzz.a" harfbuzz.o
     install -D -t "$prefix/include/harfbuzz" src/hb*.h
 }
@@ -129,7 +129,8 @@ build_harfbuzz() {
 build_libass() {
     # Libtool would otherwise refuse to put static libraries into a DLL.
     lt_cv_deplibs_check_method=pass_all PKG_CONFIG=pkg-config CFLAGS=-O2 CC="$CC -static-libgcc" \
-        HARFBUZZ_CFLAGS=-I$prefix/include/harfbuzz HARFBUZZ_LIBS="-L$prefix/lib -lharfbuzz" \
+        LDFLAGS=-Wl,--no-undefined HARFBUZZ_CFLAGS=-I$prefix/include/harfbuzz \
+        HARFBUZZ_LIBS="-L$prefix/lib -lharfbuzz" \
         ./configure --prefix="$prefix" --host="$host" --disable-{static,libunibreak}
     make install
 }

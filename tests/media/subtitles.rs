@@ -19,8 +19,11 @@ fn run(folder: &TempDir, program: &mut Command, arguments: &str) -> String {
     output_of(program.current_dir(folder).args(arguments.split_whitespace()))
 }
 
+/// From version 7, its threads would otherwise now and then store a cue minutes after its picture.
 fn ffmpeg(folder: &TempDir, arguments: &str) {
-    run(folder, Command::new("ffmpeg").args(["-v", "error", "-y"]), arguments);
+    let (options, output) = arguments.rsplit_once(' ').unwrap();
+    let arguments = format!("-v error -y {options} -max_interleave_delta 0 {output}");
+    run(folder, &mut Command::new("ffmpeg"), &arguments);
 }
 
 fn write(folder: &TempDir, name: &str, contents: impl AsRef<[u8]>) {
