@@ -121,7 +121,10 @@ build_freetype() { with_cmake -DFT_DISABLE_{ZLIB,BZIP2,PNG,HARFBUZZ,BROTLI}=ON; 
 build_fribidi() { with_meson -Ddocs=false; }
 
 build_harfbuzz() {
-    "$CXX" -c src/harfbuzz.cc -O1 -fPIC -fno-{exceptions,rtti,threadsafe-statics}
+    # With the system's own mutexes it needs no C++ library, which libass is not linked to.
+    local for_system=()
+    [[ $system == windows ]] || for_system=(-DHAVE_PTHREAD)
+    "$CXX" -c src/harfbuzz.cc -O1 -fPIC -fno-{exceptions,rtti,threadsafe-statics} "${for_system[@]}"
     "$AR" rcs "$prefix/lib/libharfbuzz.a" harfbuzz.o
     install -D -t "$prefix/include/harfbuzz" src/hb*.h
 }
@@ -146,7 +149,8 @@ build_libheif() {
 build_openxr() {
     # Only the SDK's samples need a window system.
     sed -i '/include(presentation)/d' src/CMakeLists.txt
-    with_cmake -DDYNAMIC_LOADER=ON -DBUILD_WITH_SYSTEM_JSONCPP=OFF \
+    # Debian 12's MinGW lacks the macro.
+    with_cmake -DCMAKE_CXX_FLAGS=-DWINAPI_PARTITION_SYSTEM=0 -DDYNAMIC_LOADER=ON -DBUILD_WITH_SYSTEM_JSONCPP=OFF \
         -DCMAKE_DISABLE_FIND_PACKAGE_{OpenGL,Vulkan}=ON -DCMAKE_INSTALL_SYSCONFDIR=/etc
     [[ $system == linux ]] || mv "$prefix"/bin/{lib,}openxr_loader.dll
     cp src/external/jsoncpp/LICENSE LICENSE.jsoncpp
