@@ -7,8 +7,9 @@
 
 void main() {
     vec3 at = position, facing = normal;
-    deform(at, facing);
+    vec4 along = tangent;
+    deform(at, facing, along);
     vec3 world = vec4(at, 1.0) * model_rows;
     gl_Position = views[VIEW].view_projection * vec4(world, 1.0);
-    emit_surface(world, facing);
+    emit_surface(world, facing, along);
 }

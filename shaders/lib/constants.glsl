@@ -28,7 +28,14 @@ const uint LAMPS = 1 << 12;
 const uint SKINNED = 1 << 13;
 const uint MORPHED = 1 << 14;
 const uint LAMP_SHADOWS = 1 << 15;
+const uint OCCLUSION_TEXTURE = 1 << 17;
+// Maps other than the base colour's have texture coordinates of their own.
+const uint OWN_UVS = 1 << 18;
+const uint TANGENTS = 1 << 19;
+const uint MODEL_LIGHTS = 1 << 20;
+const uint SPECULAR_GLOSSINESS = 1 << 21;
 const uint MAX_LAMPS = 4;
+const uint MAX_MODEL_LIGHTS = 16;
 const uint CASCADES = 4;
 
 // Canvases, which also have the features of video.glsl

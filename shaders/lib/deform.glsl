@@ -29,7 +29,7 @@ mat3x4 joint_rows(uint joint) {
     return mat3x4(poses[first], poses[first + 1], poses[first + 2]);
 }
 
-void deform(inout vec3 at, inout vec3 facing) {
+void deform(inout vec3 at, inout vec3 facing, inout vec4 along) {
     if (HAS(MORPHED)) {
         for (uint nth = 0; nth < push.morph_count; nth++) {
             vec2 target = poses[push.first_morph + nth].xy;
@@ -46,5 +46,6 @@ void deform(inout vec3 at, inout vec3 facing) {
                     + by.weights[3] * joint_rows(by.joint_pairs[1] >> 16);
         at = vec4(at, 1.0) * rows;
         facing = turned_normal(facing, rows);
+        along = turned_tangent(along, rows);
     }
 }

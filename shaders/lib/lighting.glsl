@@ -8,6 +8,8 @@ struct Surface {
     vec3 diffuse;
     vec3 reflectance;
     float roughness;
+    // The share of ambient light that reaches it.
+    float occlusion;
 };
 
 float fifth_power(float x) {
@@ -33,22 +35,39 @@ vec3 ambient(vec3 direction) {
     return mix(scene.ambient_below, scene.ambient_above, direction.y * 0.5 + 0.5);
 }
 
+// The fading at the range and at a spot's edge are those that KHR_lights_punctual suggests.
+vec3 model_light(Surface surface, vec3 world, ModelLight source) {
+    vec3 to_light = source.is_directional ? source.position : source.position - world;
+    float squared = dot(to_light, to_light) + 1e-12;
+    to_light *= inversesqrt(squared);
+    float of_range = squared * source.inverse_range * source.inverse_range;
+    float falloff = max(1.0 - of_range * of_range, 0.0) / squared;
+    float in_cone = clamp(dot(source.cone, vec4(to_light, 1.0)), 0.0, 1.0);
+    return source.color * (falloff * in_cone * in_cone) * reflected(surface, to_light);
+}
+
 // `facing` is the normal of the mesh itself, with no bumps.
 vec3 shade(Surface surface, vec3 world, vec3 facing, float sunlit) {
     vec3 light = surface.diffuse * ambient(surface.normal);
-    light += scene.sun * reflected(surface, scene.to_sun) * sunlit;
     if (HAS(SPECULAR)) {
         vec3 bounce = reflect(-surface.to_eye, surface.normal);
         float grazing = fifth_power(1.0 - clamp(dot(surface.normal, surface.to_eye), 0.0, 1.0));
         vec3 fresnel = mix(surface.reflectance, max(surface.reflectance, 1.0 - surface.roughness), grazing);
         light += fresnel * mix(sky_gradient(bounce.y), ambient(bounce), surface.roughness);
     }
+    light *= surface.occlusion;
+    light += scene.sun * reflected(surface, scene.to_sun) * sunlit;
     if (HAS(LAMPS)) {
         for (uint lamp = 0; lamp < scene.lamp_count; lamp++) {
             vec3 to_lamp = scene.lamps[lamp].position - world;
             float falloff = 1.0 / (dot(to_lamp, to_lamp) + 0.01);
             float lit = lamplight(scene.lamps[lamp].shadow_layer, -to_lamp, facing);
             light += scene.lamps[lamp].color * falloff * lit * reflected(surface, normalize(to_lamp));
+        }
+    }
+    if (HAS(MODEL_LIGHTS)) {
+        for (uint nth = 0; nth < scene.model_light_count; nth++) {
+            light += model_light(surface, world, scene.model_lights[nth]);
         }
     }
     return light;

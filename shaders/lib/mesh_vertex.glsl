@@ -6,9 +6,12 @@
 layout(location = 0) out vec3 out_normal;
 layout(location = 1) out vec3 out_to_middle;
 layout(location = 2) out vec3 out_shadow;
-layout(location = 3) out vec4 out_uvs;
+layout(location = 3) out vec2 out_uv;
 layout(location = 4) out vec4 out_color;
 layout(location = 5) out vec3 out_shadow_lift;
+layout(location = 6) out vec4 out_finish_and_normal_uvs;
+layout(location = 7) out vec4 out_emissive_and_occlusion_uvs;
+layout(location = 8) out vec4 out_tangent;
 
 // Looking the shadow up a little off the surface keeps the surface from shadowing itself. Along the
 // normal it must clear the filter's reach, and towards the sun the map's steps of depth.
@@ -18,7 +21,7 @@ vec3 shadow_lift(vec3 facing) {
     return mat3(scene.world_to_shadow) * (side * facing * reach + scene.to_sun * scene.shadow_bias_metres);
 }
 
-void emit_surface(vec3 world, vec3 mesh_normal) {
+void emit_surface(vec3 world, vec3 mesh_normal, vec4 mesh_tangent) {
     vec3 facing = normalize(turned_normal(mesh_normal, model_rows));
     if (HAS(LIT)) {
         out_normal = facing;
@@ -31,6 +34,13 @@ void emit_surface(vec3 world, vec3 mesh_normal) {
         out_shadow = (scene.world_to_shadow * vec4(world, 1.0)).xyz;
         out_shadow_lift = shadow_lift(facing);
     }
-    out_uvs = vec4(uv, HAS(NORMAL_TEXTURE) ? normal_map_uv : vec2(0.0));
+    if (HAS(OWN_UVS)) {
+        out_finish_and_normal_uvs = finish_and_normal_uvs;
+        out_emissive_and_occlusion_uvs = emissive_and_occlusion_uvs;
+    }
+    if (HAS(TANGENTS)) {
+        out_tangent = turned_tangent(mesh_tangent, model_rows);
+    }
+    out_uv = uv;
     out_color = vertex_color * instance_color * push.base_color;
 }

@@ -31,6 +31,16 @@ struct Lamp {
     vec3 color;
 };
 
+struct ModelLight {
+    // For a directional light, the way to it.
+    vec3 position;
+    bool is_directional;
+    vec3 color;
+    float inverse_range;
+    // Its dot product with the way to the light and 1 is 0 at a spot's edge, and 1 where that is full.
+    vec4 cone;
+};
+
 // What the views share.
 struct Scene {
     vec4 unread; // For a software driver: see docs/architecture.md.
@@ -60,7 +70,9 @@ struct Scene {
     vec4 cascades[CASCADES];
     float lamp_near;
     float lamp_face_share;
+    uint model_light_count;
     Lamp lamps[MAX_LAMPS];
+    ModelLight model_lights[MAX_MODEL_LIGHTS];
 };
 
 layout(set = 0, binding = 0) uniform Pass {
@@ -81,6 +93,9 @@ layout(push_constant) uniform Push {
     float metallic;
     float roughness;
     float normal_scale;
+    float occlusion_strength;
+    // A byte for the square root of each channel.
+    uint specular;
 } push;
 
 // Under multiview each draw runs once for each view, and gl_ViewIndex says which run this is.

@@ -87,7 +87,7 @@ pub struct EyePass {
 impl EyePass {
     pub fn new(state: &mut RenderState, job: &EyeJob, routing: Routing) -> Result<Self> {
         let RenderState { backend, resources, targets, .. } = state;
-        let scene = SceneUniforms::new(job.viewpoint, &job.shadows);
+        let scene = SceneUniforms::new(job.viewpoint, &job.shadows, job.contents.model_lights);
         let mut batches = Vec::new();
         for views in routing.batches(&backend.device, job.viewpoint.count()) {
             batches.push(ViewBatch {

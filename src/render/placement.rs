@@ -7,7 +7,9 @@ use glam::{Affine3A, Vec2, Vec3, Vec4};
 
 use super::resources::{Shapes, VideoBinding};
 use super::views::Viewpoint;
-use crate::scene::{Canvas, Deformation, Material, Mesh, Object, Occlusion, Pose, Poses, Surface};
+use crate::scene::{
+    Canvas, Deformation, Light, Material, Mesh, Object, Occlusion, Pose, Poses, Surface,
+};
 use crate::stereo::{Camera, Sphere};
 
 /// What a shot asks of all its canvases.
@@ -114,20 +116,24 @@ thread_local! {
 }
 
 /// A list whose memory is used again.
-pub struct PlacedMeshes<'a>(Vec<PlacedMesh<'a>>);
+pub struct PlacedMeshes<'a> {
+    parts: Vec<PlacedMesh<'a>>,
+    /// Those of their models' lights that shine.
+    pub lights: Vec<Light>,
+}
 
 impl<'a> std::ops::Deref for PlacedMeshes<'a> {
     type Target = [PlacedMesh<'a>];
 
     fn deref(&self) -> &Self::Target {
-        &self.0
+        &self.parts
     }
 }
 
 impl Drop for PlacedMeshes<'_> {
     fn drop(&mut self) {
         // Collecting nothing in place keeps the allocation and ends the borrow.
-        SPARE.set(std::mem::take(&mut self.0).into_iter().map_while(|_| None).collect());
+        SPARE.set(std::mem::take(&mut self.parts).into_iter().map_while(|_| None).collect());
     }
 }
 
@@ -139,6 +145,7 @@ pub fn place<'a>(
     time: f64,
 ) -> PlacedMeshes<'a> {
     let (mut placed, mut poses): (Vec<PlacedMesh>, _) = (SPARE.take(), Poses::at(time));
+    let mut lights = Vec::new();
     for object in &viewpoint.scene.objects {
         let pose = poses.of(object);
         let mut transform = object.transform(time, &viewpoint.axes);
@@ -147,6 +154,9 @@ pub fn place<'a>(
             transform = object.transform(time, &facing.axes());
         }
         place_parts(&mut placed, object, transform, pose.as_deref());
+        for light in pose.as_ref().map_or(&object.model.lights, |pose| &pose.lights) {
+            lights.push(light.transformed(transform));
+        }
     }
     for canvas in canvases.iter().filter(|placed| placed.canvas.border > 0.0) {
         let color = canvas.canvas.border_color.extend(1.0);
@@ -168,7 +178,15 @@ pub fn place<'a>(
                 .filter(PlacedMesh::is_finite),
         );
     }
-    PlacedMeshes(placed)
+    PlacedMeshes { parts: placed, lights: brightest(lights, viewpoint.position) }
+}
+
+fn brightest(mut lights: Vec<Light>, viewer: Vec3) -> Vec<Light> {
+    let strength = |it: &Light| it.strength_at(viewer.distance(it.transform.translation.into()));
+    lights.retain(|light| light.transform.is_finite() && strength(light) > 0.0);
+    lights.sort_by_cached_key(|light| std::cmp::Reverse(strength(light).to_bits()));
+    lights.truncate(Light::MAX_COUNT);
+    lights
 }
 
 #[inline]

@@ -123,6 +123,7 @@ impl<'a> Planner<'a> {
 
         let contents = Contents {
             meshes: &meshes,
+            model_lights: &meshes.lights,
             canvases: &canvases,
             surrounds: &surrounds,
             has_sky: true,

@@ -299,7 +299,7 @@ fn texture(
         _ => backend.quality.mip_filter,
     };
     let descriptor = Descriptor::Texture(*view, backend.samplers.clamped(filter)?);
-    let (mut descriptors, mut views) = ([descriptor; 4], vec![view]);
+    let (mut descriptors, mut views) = ([descriptor; 5], vec![view]);
     if let Some(depth) = depth {
         let view = views.push_mut(depth.array_view(&backend.device, name)?);
         // Where a video has its depth map.

@@ -4,13 +4,14 @@ use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 
-use super::backend::constants::{CASCADES, MAX_LAMPS, MAX_VIEWS};
+use super::backend::constants::{CASCADES, MAX_LAMPS, MAX_MODEL_LIGHTS, MAX_VIEWS};
 use super::backend::{Arena, UNIFORM_WINDOW, std140_mat3};
 use super::light_views::{LAMP_NEAR, SunProjection, face_share};
 use super::views::{View, Viewpoint};
-use crate::scene::{Backdrop, Lighting};
+use crate::scene::{Backdrop, Beam, Light, Lighting};
 
 const _: () = assert!(MAX_LAMPS as usize == Lighting::MAX_LIGHTS);
+const _: () = assert!(MAX_MODEL_LIGHTS as usize == Light::MAX_COUNT);
 const _: () =
     assert!(size_of::<(SceneUniforms, [ViewUniforms; MAX_VIEWS as usize])>() <= UNIFORM_WINDOW);
 
@@ -64,6 +65,46 @@ impl ViewUniforms {
     }
 }
 
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+struct ModelLightUniforms {
+    position: Vec3,
+    is_directional: u32,
+    color: Vec3,
+    inverse_range: f32,
+    cone: Vec4,
+}
+
+impl ModelLightUniforms {
+    fn new(light: &Light) -> Self {
+        let backward = Vec3::from(light.transform.z_axis).normalize_or_zero();
+        let cone = match light.beam {
+            Beam::Point => Vec4::W,
+            Beam::Spot { inner, outer } => {
+                let (full, gone) = (inner.to_radians().cos(), outer.to_radians().cos());
+                backward.extend(-gone) / (full - gone).max(1e-3)
+            }
+            Beam::Directional => {
+                let (color, cone) = (light.color, Vec4::W);
+                return Self {
+                    position: backward,
+                    is_directional: 1,
+                    color,
+                    inverse_range: 0.0,
+                    cone,
+                };
+            }
+        };
+        Self {
+            position: light.transform.translation.into(),
+            is_directional: 0,
+            color: light.color * light.scale().powi(2),
+            inverse_range: (light.range * light.scale()).recip(),
+            cone,
+        }
+    }
+}
+
 /// What an eye pass needs to look shadows up.
 #[derive(Clone, Copy, Default)]
 pub struct Shadows {
@@ -101,12 +142,14 @@ pub struct SceneUniforms {
     cascades: [Vec4; CASCADES as usize],
     lamp_near: f32,
     lamp_face_share: f32,
-    padding: [f32; 2],
+    model_light_count: u32,
+    padding: f32,
     lamps: [[Vec4; 2]; Lighting::MAX_LIGHTS],
+    model_lights: [ModelLightUniforms; Light::MAX_COUNT],
 }
 
 impl SceneUniforms {
-    pub fn new(viewpoint: &Viewpoint, shadows: &Shadows) -> Self {
+    pub fn new(viewpoint: &Viewpoint, shadows: &Shadows, model_lights: &[Light]) -> Self {
         let scene = viewpoint.scene;
         let Lighting { ambient_above, ambient_below, ref lights, .. } = scene.lighting;
         let [zenith, horizon, ground] = match &scene.backdrop {
@@ -150,8 +193,12 @@ impl SceneUniforms {
             cascades: shadows.sun.cascades.unwrap_or([Vec4::new(0.0, 0.0, 1.0, 1.0); _]),
             lamp_near: LAMP_NEAR,
             lamp_face_share: face_share(shadows.lamp_map_side),
-            padding: [0.0; 2],
+            model_light_count: model_lights.len() as u32,
+            padding: 0.0,
             lamps,
+            model_lights: std::array::from_fn(|nth| {
+                model_lights.get(nth).map(ModelLightUniforms::new).unwrap_or_default()
+            }),
         }
     }
 }

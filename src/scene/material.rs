@@ -136,10 +136,16 @@ pub struct Material {
     pub metallic: f32,
     /// 0 for polished and 1 for matt.
     pub roughness: f32,
+    /// The colour of its reflections, as glTF's older specular-glossiness materials have it. This
+    /// takes the place of `metallic`, and the metallic-roughness texture then holds that colour in
+    /// sRGB, with glossiness in alpha.
+    pub specular: Option<Vec3>,
     /// The light that it gives off.
     pub emissive: Vec3,
     /// The strength of the normal texture.
     pub normal_scale: f32,
+    /// How much of the occlusion texture counts, from 0 to 1.
+    pub occlusion_strength: f32,
     /// Colour and alpha.
     pub base_color_texture: Option<Arc<Texture>>,
     /// Roughness in green and metalness in blue.
@@ -148,6 +154,8 @@ pub struct Material {
     pub normal_texture: Option<Arc<Texture>>,
     /// Light given off.
     pub emissive_texture: Option<Arc<Texture>>,
+    /// In red, the share of ambient light that arrives. The sun and lamps are not dimmed.
+    pub occlusion_texture: Option<Arc<Texture>>,
     /// What alpha means.
     pub alpha: Alpha,
     /// Whether the back of each triangle is drawn too.
@@ -158,12 +166,13 @@ pub struct Material {
 
 impl Material {
     #[inline]
-    pub(crate) fn textures(&self) -> [Option<&Arc<Texture>>; 4] {
+    pub(crate) fn textures(&self) -> [Option<&Arc<Texture>>; 5] {
         [
             &self.base_color_texture,
             &self.metallic_roughness_texture,
             &self.normal_texture,
             &self.emissive_texture,
+            &self.occlusion_texture,
         ]
         .map(Option::as_ref)
     }
@@ -175,12 +184,15 @@ impl Default for Material {
             base_color: Vec4::ONE,
             metallic: 0.0,
             roughness: 0.6,
+            specular: None,
             emissive: Vec3::ZERO,
             normal_scale: 1.0,
+            occlusion_strength: 1.0,
             base_color_texture: None,
             metallic_roughness_texture: None,
             normal_texture: None,
             emissive_texture: None,
+            occlusion_texture: None,
             alpha: Alpha::Opaque,
             double_sided: false,
             unlit: false,

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::animation::{MorphTarget, Skinning};
 use super::bvh::Bvh;
@@ -32,6 +32,20 @@ impl Vertex {
     }
 }
 
+/// What some meshes know of each vertex besides. Each list is as long as that of the vertices.
+pub struct Detail {
+    /// Its place on the metallic-roughness, normal, emissive and occlusion maps, if not its `uv`.
+    pub map_uvs: [Option<Vec<Vec2>>; 4],
+    /// The way of the normal map's red, and in `w` the side on which its green lies.
+    pub tangents: Option<Vec<Vec4>>,
+}
+
+impl Detail {
+    pub fn has_uvs(&self) -> bool {
+        self.map_uvs.iter().any(Option::is_some)
+    }
+}
+
 /// Triangles, counter-clockwise from the front.
 #[doc(alias("geometry", "primitive"))]
 pub struct Mesh {
@@ -40,8 +54,7 @@ pub struct Mesh {
     pub(crate) bounds: Sphere,
     /// The least and greatest corners of the box around the vertices.
     pub(crate) extent: [Vec3; 2],
-    /// Each vertex's place on the normal map, if that is not its `uv`.
-    pub(crate) normal_map_uvs: Option<Vec<Vec2>>,
+    pub(crate) detail: Option<Box<Detail>>,
     pub(crate) skinning: Option<Skinning>,
     pub(crate) morph_targets: Vec<MorphTarget>,
     bvh: OnceLock<Bvh>,
@@ -77,7 +90,8 @@ impl Mesh {
 
     /// Each vertex's place on the normal map, if the model gives that map coordinates of its own.
     pub fn normal_map_uvs(&self) -> Option<&[Vec2]> {
-        self.normal_map_uvs.as_deref()
+        let [_, normal, ..] = &self.detail.as_ref()?.map_uvs;
+        normal.as_deref()
     }
 
     /// How many joints and morph targets it has.
@@ -101,7 +115,7 @@ impl Mesh {
             indices,
             bounds: Sphere { center, radius },
             extent: [min, max],
-            normal_map_uvs: None,
+            detail: None,
             skinning: None,
             morph_targets: Vec::new(),
             bvh: OnceLock::new(),

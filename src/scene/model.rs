@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::Affine3A;
 
 use super::animation::{Attachment, Hierarchy};
-use super::{Material, Mesh};
+use super::{Light, Material, Mesh};
 
 /// A mesh with its material, placed in a model.
 #[derive(Clone, Debug)]
@@ -32,9 +32,7 @@ impl Part {
 
     /// Moved within its model, animation and all, even if it has no size at rest.
     pub(super) fn transformed(&self, by: Affine3A) -> Self {
-        let attachment = self.attachment.as_deref().map(|old| {
-            Arc::new(Attachment { root: by * old.root, rest: by * old.rest, ..old.clone() })
-        });
+        let attachment = self.attachment.as_ref().map(|old| old.transformed(by));
         Self { transform: by * self.transform, attachment, ..self.clone() }
     }
 }
@@ -46,12 +44,14 @@ impl Part {
 pub struct Model {
     /// The parts.
     pub parts: Vec<Part>,
+    /// The lights that it carries.
+    pub lights: Vec<Light>,
 }
 
 impl Model {
     /// A model of one part.
     pub fn new(mesh: impl Into<Arc<Mesh>>, material: impl Into<Arc<Material>>) -> Self {
-        Self { parts: vec![Part::new(mesh, material)] }
+        Self { parts: vec![Part::new(mesh, material)], lights: Vec::new() }
     }
 
     /// Each animation's name, which may be empty, and its length in seconds.
@@ -63,7 +63,9 @@ impl Model {
     }
 
     pub(super) fn hierarchy(&self) -> Option<&Hierarchy> {
-        self.parts.iter().find_map(|part| Some(&*part.attachment.as_ref()?.hierarchy))
+        let of_parts = self.parts.iter().find_map(|part| part.attachment.as_ref());
+        let any = of_parts.or_else(|| self.lights.iter().find_map(|it| it.attachment.as_ref()));
+        Some(&any?.hierarchy)
     }
 
     /// How many nodes, joints and morph targets have to be worked out for each pose.

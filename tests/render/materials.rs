@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use wheatstone::glam::{Quat, UVec2, Vec2, Vec3, uvec2, vec3};
+use wheatstone::glam::{Affine3A, Quat, UVec2, Vec2, Vec3, uvec2, vec3};
 use wheatstone::render::{Renderer, Shot};
-use wheatstone::scene::{Alpha, Material, Mesh, Model, Object, Scene, Texture, Vertex};
+use wheatstone::scene::{
+    Alpha, Beam, Light, Material, Mesh, Model, Object, Scene, Texture, Vertex,
+};
 
 use super::lighting::sunlit_wall;
 use super::support::*;
@@ -126,5 +128,61 @@ fn vertex_and_object_colours_multiply() {
         scene.objects.push(Object::new(Model::new(mesh, material), Vec3::NEG_Z * 3.0));
         scene.objects[0].color.z = 0.5;
         assert_middle(renderer, &scene, [1.0, 0.5, 0.25].map(to_srgb));
+    });
+}
+
+#[test]
+fn an_occlusion_map_darkens_ambient_light_and_not_the_sun() {
+    on_both_drivers(|renderer| {
+        let mut wall = sunlit_wall(Vec3::Z, |material| {
+            (material.occlusion_texture, material.occlusion_strength) = (texel([51, 0, 0, 0]), 0.5)
+        });
+        let lighting = &mut wall.lighting;
+        (lighting.ambient_above, lighting.ambient_below) = (Vec3::X, Vec3::X);
+        lighting.sun = Vec3::Y;
+        assert_middle(renderer, &wall, [0.6, 1.0, 0.0].map(to_srgb));
+    });
+}
+
+#[test]
+fn a_models_lights_fade_with_distance_range_and_angle_at_any_scale() {
+    // Each is two metres from the wall's middle, and turned 30 degrees away from it.
+    let cosine = |degrees: f32| degrees.to_radians().cos();
+    let in_cone = (cosine(30.0) - cosine(45.0)) / (cosine(10.0) - cosine(45.0));
+    let cases = [
+        (Beam::Point, f32::INFINITY, 0.25),
+        (Beam::Point, 2.5, 0.25 * (1.0 - 0.8f32.powi(4))),
+        (Beam::Spot { inner: 10.0, outer: 45.0 }, f32::INFINITY, 0.25 * in_cone * in_cone),
+        (Beam::Spot { inner: 10.0, outer: 25.0 }, f32::INFINITY, 0.0),
+        (Beam::Directional, 1.0, cosine(30.0)),
+    ];
+    on_both_drivers(|renderer| {
+        for (beam, range, wanted) in cases {
+            let mut scene = sunlit_wall(Vec3::NEG_Z, |_| {});
+            let mut light = Light::new(beam, Vec3::ONE);
+            let turn = Quat::from_rotation_x(30f32.to_radians());
+            light.transform = Affine3A::from_rotation_translation(turn, Vec3::Z * 2.0);
+            light.range = range;
+            let wall = &mut scene.objects[0];
+            (wall.position.z, wall.scale) = (-CONVERGENCE, Vec3::splat(3.0));
+            Arc::make_mut(&mut wall.model).lights.push(light);
+            assert_middle(renderer, &scene, [to_srgb(wanted); 3]);
+        }
+    });
+}
+
+#[test]
+fn a_specular_colour_and_glossiness_give_the_highlight_of_ggx() {
+    on_both_drivers(|renderer| {
+        let mut wall = sunlit_wall(Vec3::Z, |material| {
+            (material.base_color, material.roughness) = (Vec3::Z.extend(1.0), 0.5);
+            material.specular = Some(vec3(0.64, 0.36, 0.0));
+            material.metallic_roughness_texture = texel([255, 128, 255, 102]);
+        });
+        wall.objects[0].position.z = -CONVERGENCE;
+        // Head on, the highlight is the reflectance over four times the roughness to the fourth.
+        let highlight = vec3(0.64, 0.36 * to_linear(128), 0.0) / (4.0 * 0.8f32.powi(4));
+        let wanted = highlight + Vec3::Z * (1.0 - 0.64);
+        assert_middle(renderer, &wall, wanted.to_array().map(to_srgb));
     });
 }

@@ -26,6 +26,9 @@ pub struct MaterialConstants {
     pub metallic: f32,
     pub roughness: f32,
     pub normal_scale: f32,
+    pub occlusion_strength: f32,
+    /// Square roots, which spend a byte well on dark colours.
+    pub specular: [u8; 4],
 }
 
 /// What a deformed mesh is bent by. The numbers are push constants too.

@@ -22,9 +22,7 @@ pub use routing::Routing;
 #[cfg(feature = "hot-reload")]
 pub use shaders::Shaders;
 pub use shaders::{Shader, constants};
-pub use vertex_input::{
-    Input, Instance, NormalMappedVertex, OverlayVertex, affine_rows, std140_mat3,
-};
+pub use vertex_input::{DetailedVertex, Input, Instance, OverlayVertex, affine_rows, std140_mat3};
 
 use super::software::clip_workaround::Workaround;
 use super::software::quality::QualityProfile;

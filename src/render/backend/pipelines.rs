@@ -67,7 +67,7 @@ impl DepthConvention {
 pub struct Layouts {
     /// The view, one draw's own uniforms, and the frame's poses.
     pub uniforms: DescriptorLayout,
-    /// A material's four maps, or a video's luma, chroma and depth.
+    /// A material's five maps, or a video's luma, chroma and depth.
     pub textures: DescriptorLayout,
     /// The sun's, and the lamps'.
     pub shadow_map: DescriptorLayout,
@@ -207,7 +207,7 @@ impl Pipelines {
             (DescriptorType::UNIFORM_BUFFER_DYNAMIC, DescriptorType::STORAGE_BUFFER);
         let uniforms = DescriptorLayout::new(device, "uniforms", &[dynamic, dynamic, storage])?;
         let deformers = layout("deformers", storage, 2)?;
-        let textures = layout("textures", DescriptorType::COMBINED_IMAGE_SAMPLER, 4)?;
+        let textures = layout("textures", DescriptorType::COMBINED_IMAGE_SAMPLER, 5)?;
         let shadow_map = layout("shadow maps", DescriptorType::COMBINED_IMAGE_SAMPLER, 2)?;
         let depth_input = layout("depth input", DescriptorType::INPUT_ATTACHMENT, 1)?;
         let ending_in = |name, last| {

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Mat3, Mat4, Vec2, Vec4};
 
 use crate::gpu::VertexInput;
-use crate::scene::{Mesh, Vertex};
+use crate::scene::{Detail, Mesh, Vertex};
 
 /// One copy of a mesh. The shader's side is `shaders/lib/mesh_input.glsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -23,12 +23,26 @@ impl Instance {
     }
 }
 
-/// For the few meshes whose normal map has texture coordinates of its own.
+/// For the meshes that have tangents, or more than one place on their textures.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct NormalMappedVertex {
-    pub vertex: Vertex,
-    pub normal_map_uv: Vec2,
+pub struct DetailedVertex {
+    vertex: Vertex,
+    map_uvs: [Vec2; 4],
+    tangent: Vec4,
+}
+
+impl DetailedVertex {
+    /// `None` if its plain vertices say it all.
+    pub fn all_of(mesh: &Mesh) -> Option<Vec<Self>> {
+        let Detail { map_uvs, tangents } = mesh.detail.as_deref()?;
+        let detailed = |(index, &vertex): (usize, &Vertex)| Self {
+            vertex,
+            map_uvs: map_uvs.each_ref().map(|own| own.as_ref().map_or(vertex.uv, |uvs| uvs[index])),
+            tangent: tangents.as_ref().map_or(Vec4::ZERO, |tangents| tangents[index]),
+        };
+        Some(mesh.vertices.iter().enumerate().map(detailed).collect())
+    }
 }
 
 /// One corner of an overlay triangle.
@@ -66,7 +80,7 @@ pub fn affine_rows(transform: Affine3A) -> [Vec4; 3] {
 pub enum Input {
     None,
     Mesh,
-    NormalMappedMesh,
+    DetailedMesh,
     Canvas,
     Overlay,
     HiddenArea,
@@ -74,16 +88,16 @@ pub enum Input {
 
 impl Input {
     pub fn of(mesh: &Mesh) -> Self {
-        if mesh.normal_map_uvs.is_some() { Self::NormalMappedMesh } else { Self::Mesh }
+        if mesh.detail.is_some() { Self::DetailedMesh } else { Self::Mesh }
     }
 
     pub fn layout(self) -> VertexInput {
         match self {
             Input::None => VertexInput::default(),
             Input::Mesh => VertexInput { bindings: &[VERTICES, INSTANCES], attributes: &MESH },
-            Input::NormalMappedMesh => VertexInput {
-                bindings: &[NORMAL_MAPPED_VERTICES, INSTANCES],
-                attributes: &NORMAL_MAPPED_MESH,
+            Input::DetailedMesh => VertexInput {
+                bindings: &[DETAILED_VERTICES, INSTANCES],
+                attributes: &DETAILED_MESH,
             },
             Input::Canvas => VertexInput { bindings: &[VERTICES], attributes: &[UV] },
             Input::Overlay => VertexInput { bindings: &[OVERLAY_VERTICES], attributes: &OVERLAY },
@@ -96,7 +110,7 @@ type Binding = vk::VertexInputBindingDescription;
 type Attribute = vk::VertexInputAttributeDescription;
 
 const VERTICES: Binding = binding::<Vertex>(0, Rate::VERTEX);
-const NORMAL_MAPPED_VERTICES: Binding = binding::<NormalMappedVertex>(0, Rate::VERTEX);
+const DETAILED_VERTICES: Binding = binding::<DetailedVertex>(0, Rate::VERTEX);
 const INSTANCES: Binding = binding::<Instance>(1, Rate::INSTANCE);
 const OVERLAY_VERTICES: Binding = binding::<OverlayVertex>(0, Rate::VERTEX);
 const BOTH_EYES: Binding = binding::<[Vec2; 2]>(0, Rate::VERTEX);
@@ -104,7 +118,7 @@ const BOTH_EYES: Binding = binding::<[Vec2; 2]>(0, Rate::VERTEX);
 const CORNERS: Attribute = attribute(0, 0, Format::R32G32B32A32_SFLOAT, 0);
 const POSITION: Attribute = attribute(0, 0, Format::R32G32B32_SFLOAT, offset_of!(Vertex, position));
 const UV: Attribute = attribute(2, 0, Format::R32G32_SFLOAT, offset_of!(Vertex, uv));
-const MESH: [Attribute; 9] = [
+const MESH: [Attribute; 11] = [
     POSITION,
     attribute(1, 0, Format::R32G32B32_SFLOAT, offset_of!(Vertex, normal)),
     UV,
@@ -113,11 +127,16 @@ const MESH: [Attribute; 9] = [
     attribute(5, 1, Format::R32G32B32A32_SFLOAT, 16),
     attribute(6, 1, Format::R32G32B32A32_SFLOAT, 32),
     attribute(7, 1, Format::R32G32B32A32_SFLOAT, offset_of!(Instance, color)),
+    // A shader's every input must have something behind it, even if it is never read.
     Attribute { location: 8, ..UV },
+    Attribute { location: 9, ..UV },
+    Attribute { location: 10, ..UV },
 ];
-const NORMAL_MAPPED_MESH: [Attribute; 9] = {
-    let mut attributes = MESH;
-    attributes[8].offset = offset_of!(NormalMappedVertex, normal_map_uv) as u32;
+const DETAILED_MESH: [Attribute; 11] = {
+    let (mut attributes, vec4) = (MESH, Format::R32G32B32A32_SFLOAT);
+    attributes[8] = attribute(8, 0, vec4, offset_of!(DetailedVertex, map_uvs));
+    attributes[9] = attribute(9, 0, vec4, offset_of!(DetailedVertex, map_uvs) + 16);
+    attributes[10] = attribute(10, 0, vec4, offset_of!(DetailedVertex, tangent));
     attributes
 };
 const OVERLAY: [Attribute; 3] = [

@@ -87,7 +87,7 @@ impl<'a> DrawBuilder<'a> {
 
     /// A set with one sRGB texture, or white.
     pub fn texture(&mut self, texture: Option<&Arc<Texture>>) -> Result<vk::DescriptorSet> {
-        self.resources.textures.set(self.backend, [texture, None, None, None])
+        self.resources.textures.set(self.backend, [texture, None, None, None, None])
     }
 
     #[inline(always)]

@@ -7,11 +7,13 @@ use super::{DrawBuilder, InsetLayers, Inspect, OverlayMesh, Surround};
 use crate::gpu::Result;
 use crate::render::backend::Draw;
 use crate::render::placement::{PlacedCanvas, PlacedMesh};
-use crate::scene::Mirror;
+use crate::scene::{Light, Mirror};
 
 #[derive(Clone, Copy, Default)]
 pub struct Contents<'a> {
     pub meshes: &'a [PlacedMesh<'a>],
+    /// In world space, and at most [`Light::MAX_COUNT`].
+    pub model_lights: &'a [Light],
     pub canvases: &'a [PlacedCanvas<'a>],
     pub surrounds: &'a [Surround<'a>],
     /// Each with its reflection.

@@ -50,7 +50,7 @@ impl EyeDraws {
         if let Some(insets) = contents.insets {
             first.push(effects::merge(builder, insets)?);
         }
-        let objects = ObjectDraws::new(builder, contents.meshes, &canvases.portals)?;
+        let objects = ObjectDraws::new(builder, contents, &canvases.portals)?;
 
         let mut sky = Vec::new();
         if contents.has_sky {

@@ -6,7 +6,7 @@
 use ash::vk;
 use glam::{Mat4, Vec3, Vec4};
 
-use super::{Batches, DrawBuilder, batches};
+use super::{Batches, Contents, DrawBuilder, batches};
 use crate::gpu::{Blend, Result};
 use crate::render::backend::{
     Backend, Draw, DrawList, Input, Instance, MaterialConstants, PipelineState, PoseBinding,
@@ -15,7 +15,7 @@ use crate::render::backend::{
 use crate::render::placement::PlacedMesh;
 use crate::render::resources::Resources;
 use crate::render::views::Viewpoint;
-use crate::scene::{Alpha, Deformation, Material};
+use crate::scene::{Alpha, Deformation, Detail, Material};
 
 /// A dielectric this rough has no highlight to speak of, so none is computed.
 const MATT: f32 = 0.85;
@@ -33,8 +33,8 @@ pub struct ObjectDraws {
 
 impl ObjectDraws {
     /// `portals` takes world space to the unit square of each canvas that objects can enter.
-    pub fn new(builder: &mut DrawBuilder, meshes: &[PlacedMesh], portals: &[Mat4]) -> Result<Self> {
-        let viewpoint = builder.viewpoint;
+    pub fn new(builder: &mut DrawBuilder, contents: &Contents, portals: &[Mat4]) -> Result<Self> {
+        let (viewpoint, meshes) = (builder.viewpoint, contents.meshes);
         let (mut shared, mut transparent) = (Vec::new(), Vec::new());
         let mut draws = Self { opaque: DrawList::recycled(meshes.len()), ..Self::default() };
         for part in meshes.iter().filter(|part| !part.is_only_a_shadow) {
@@ -42,13 +42,13 @@ impl ObjectDraws {
                 (false, _) => draws.culled += 1,
                 (true, Alpha::Blend) => transparent.push(part),
                 // Now, while its material is in the cache.
-                (true, _) if part.is_unique => draws.add_opaque(builder, &[part])?,
+                (true, _) if part.is_unique => draws.add_opaque(builder, contents, &[part])?,
                 (true, _) => shared.push(part),
             }
         }
         for batch in Batches::new(shared).iter_mut() {
             batch.sort_by_cached_key(|part| far_side(viewpoint, part));
-            draws.add_opaque(builder, batch)?;
+            draws.add_opaque(builder, contents, batch)?;
         }
 
         transparent.sort_by_cached_key(|part| {
@@ -58,7 +58,7 @@ impl ObjectDraws {
             let state = PipelineState {
                 blend: Blend::Over,
                 depth_write: false,
-                ..material_state(builder, batch[0])
+                ..material_state(builder, contents, batch[0])
             };
             // By the transparent subpass a canvas's plane hides all behind it, so that goes first.
             for portal in portals.iter().filter(|_| batch[0].enters) {
@@ -76,8 +76,13 @@ impl ObjectDraws {
     }
 
     #[inline(always)]
-    fn add_opaque(&mut self, builder: &mut DrawBuilder, batch: &[&PlacedMesh]) -> Result<()> {
-        let draw = mesh_draw(builder, batch, material_state(builder, batch[0]))?;
+    fn add_opaque(
+        &mut self,
+        builder: &mut DrawBuilder,
+        contents: &Contents,
+        batch: &[&PlacedMesh],
+    ) -> Result<()> {
+        let draw = mesh_draw(builder, batch, material_state(builder, contents, batch[0]))?;
         let list = if batch[0].enters { &mut self.entering } else { &mut self.opaque };
         list.push(far_side(builder.viewpoint, batch[0]), draw);
         Ok(())
@@ -110,13 +115,16 @@ pub fn opaque_state(viewpoint: &Viewpoint, part: &PlacedMesh, fragment: Shader) 
 }
 
 #[inline(always)]
-fn material_state(builder: &DrawBuilder, part: &PlacedMesh) -> PipelineState {
+fn material_state(builder: &DrawBuilder, contents: &Contents, part: &PlacedMesh) -> PipelineState {
     let viewpoint = builder.viewpoint;
     let (material, lighting) = (&**part.material, &viewpoint.scene.lighting);
     // Inside a video, the shadows of its canvas and of the wall would have nothing to cast them.
     let is_shadowed = lighting.shadows && !part.enters;
     let has_lamp_shadows = !part.enters && lighting.shadowing_lamps().next().is_some();
     let has_finish = material.metallic_roughness_texture.is_some();
+    let reflects = material.metallic > 0.0 || material.specular.is_some();
+    let detail = part.mesh.detail.as_deref();
+    let has_tangents = detail.is_some_and(|detail| detail.tangents.is_some());
     let always = [
         (feature::BASE_COLOR_TEXTURE, material.base_color_texture.is_some()),
         (feature::ALPHA_BLEND, material.alpha == Alpha::Blend),
@@ -127,8 +135,12 @@ fn material_state(builder: &DrawBuilder, part: &PlacedMesh) -> PipelineState {
         (feature::NORMAL_TEXTURE, material.normal_texture.is_some()),
         (feature::EMISSIVE, material.emissive != Vec3::ZERO),
         (feature::EMISSIVE_TEXTURE, material.emissive_texture.is_some()),
+        (feature::OCCLUSION_TEXTURE, material.occlusion_texture.is_some()),
+        (feature::OWN_UVS, detail.is_some_and(Detail::has_uvs)),
+        (feature::TANGENTS, has_tangents && material.normal_texture.is_some()),
         (feature::DOUBLE_SIDED, material.double_sided),
-        (feature::SPECULAR, has_finish || material.metallic > 0.0 || material.roughness < MATT),
+        (feature::SPECULAR, has_finish || reflects || material.roughness < MATT),
+        (feature::SPECULAR_GLOSSINESS, material.specular.is_some()),
         (feature::SHADOWS, is_shadowed),
         (feature::LAMP_SHADOWS, has_lamp_shadows),
         (
@@ -136,6 +148,7 @@ fn material_state(builder: &DrawBuilder, part: &PlacedMesh) -> PipelineState {
             (is_shadowed || has_lamp_shadows) && builder.backend.quality.soft_shadows,
         ),
         (feature::LAMPS, !lighting.lights.is_empty()),
+        (feature::MODEL_LIGHTS, !contents.model_lights.is_empty()),
     ];
     let features = always
         .into_iter()
@@ -193,6 +206,10 @@ fn constants(material: &Material) -> MaterialConstants {
         metallic: material.metallic,
         roughness: material.roughness,
         normal_scale: material.normal_scale,
+        occlusion_strength: material.occlusion_strength,
+        specular: material.specular.map_or([0; 4], |color| {
+            color.extend(0.0).to_array().map(|channel| (channel.sqrt() * 255.0).round() as u8)
+        }),
     }
 }
 

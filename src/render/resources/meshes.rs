@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use crate::gpu::{Buffer, Commands, DeletionQueue, Descriptor, DescriptorSet, Error, Result};
 use crate::render::backend::constants::{GRID_COLUMNS, GRID_ROWS};
-use crate::render::backend::{Backend, Geometry, NormalMappedVertex};
+use crate::render::backend::{Backend, DetailedVertex, Geometry};
 use crate::scene::{Material, Mesh, Vertex};
 
 /// No device needs more between storage bindings.
@@ -33,9 +33,7 @@ impl GpuMesh {
     /// buffer to fill that from.
     #[cold]
     fn new(backend: &Backend, mesh: &Arc<Mesh>) -> Result<(Self, Buffer)> {
-        let with_uv = |(&vertex, &normal_map_uv)| NormalMappedVertex { vertex, normal_map_uv };
-        let wider: Option<Vec<_>> =
-            mesh.normal_map_uvs().map(|uvs| mesh.vertices.iter().zip(uvs).map(with_uv).collect());
+        let wider = DetailedVertex::all_of(mesh);
         let sections: [Vec<&[u8]>; 4] = [
             vec![wider.as_deref().map_or(cast_slice(&mesh.vertices), cast_slice)],
             vec![cast_slice(&mesh.indices)],

@@ -1,4 +1,4 @@
-//! The GPU's copies of textures, which are found and freed as meshes are, and sets of four of them.
+//! The GPU's copies of textures, which are found and freed as meshes are, and sets of them.
 
 use std::sync::{Arc, Weak};
 
@@ -13,9 +13,15 @@ use crate::gpu::{
 use crate::render::backend::Backend;
 use crate::scene::{self, Texture, Wrap};
 
-/// How each of a set's four textures is read: base colour, metallic-roughness, normal, emissive.
-const FORMATS: [Format; 4] =
-    [Format::R8G8B8A8_SRGB, Format::R8G8B8A8_UNORM, Format::R8G8B8A8_UNORM, Format::R8G8B8A8_SRGB];
+/// How each of a set's textures is read.
+const FORMATS: [Format; SET_SIZE] = [
+    Format::R8G8B8A8_SRGB,  // Base colour
+    Format::R8G8B8A8_UNORM, // Metallic-roughness
+    Format::R8G8B8A8_UNORM, // Normal
+    Format::R8G8B8A8_SRGB,  // Emissive
+    Format::R8G8B8A8_UNORM, // Occlusion
+];
+const SET_SIZE: usize = 5;
 
 type Key = (usize, Format);
 
@@ -29,7 +35,7 @@ struct GpuTexture {
 pub struct Textures {
     white: Arc<Texture>,
     by_address: FxHashMap<Key, GpuTexture>,
-    sets: FxHashMap<[usize; 4], ([Weak<Texture>; 4], DescriptorSet)>,
+    sets: FxHashMap<[usize; SET_SIZE], ([Weak<Texture>; SET_SIZE], DescriptorSet)>,
     /// The commonest of `sets`, which is never released.
     all_white: Option<vk::DescriptorSet>,
     /// Staging buffers, each with the texture that it is to be copied to.
@@ -49,12 +55,12 @@ fn address(texture: &Arc<Texture>) -> usize {
 }
 
 impl Textures {
-    /// A set of up to four textures, with white in the gaps.
+    /// A set of a material's textures, with white in the gaps.
     #[inline(always)]
     pub fn set(
         &mut self,
         backend: &mut Backend,
-        textures: [Option<&Arc<Texture>>; 4],
+        textures: [Option<&Arc<Texture>>; SET_SIZE],
     ) -> Result<vk::DescriptorSet> {
         match self.all_white {
             Some(set) if textures.iter().all(Option::is_none) => Ok(set),
@@ -65,7 +71,7 @@ impl Textures {
     fn look_up(
         &mut self,
         backend: &mut Backend,
-        textures: [Option<&Arc<Texture>>; 4],
+        textures: [Option<&Arc<Texture>>; SET_SIZE],
     ) -> Result<vk::DescriptorSet> {
         let key = textures.map(|texture| address(texture.unwrap_or(&self.white)));
         if let Some((_, set)) = self.sets.get(&key) {
@@ -78,7 +84,7 @@ impl Textures {
             .map(|(texture, format)| self.descriptor(backend, texture, format))
             .collect::<Result<Vec<_>>>()?;
         let set = backend.pipelines.layouts.textures.set("material", &descriptors)?;
-        if key == [address(&self.white); 4] {
+        if key == [address(&self.white); SET_SIZE] {
             self.all_white = Some(set.raw);
         }
         let sources = textures.each_ref().map(Arc::downgrade);

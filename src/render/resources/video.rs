@@ -301,7 +301,7 @@ impl Video {
         let mut set = |filter| {
             let textures = self.textures(backend, filter, depth)?;
             let [luma, chroma, depth] = textures.map(|it| Descriptor::Texture(it.0, it.1));
-            backend.pipelines.layouts.textures.set(name, &[luma, chroma, depth, depth])
+            backend.pipelines.layouts.textures.set(name, &[luma, chroma, depth, depth, depth])
         };
         Ok([set(Filter::Linear)?, set(mip_filter)?])
     }

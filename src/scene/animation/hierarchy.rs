@@ -103,7 +103,7 @@ pub struct Joint {
     pub inverse_bind: Affine3A,
 }
 
-/// What ties a part to the nodes that move it.
+/// What ties a part or a light to the nodes that move it.
 #[derive(Clone)]
 pub struct Attachment {
     pub hierarchy: Arc<Hierarchy>,
@@ -116,6 +116,17 @@ pub struct Attachment {
     pub root: Affine3A,
     /// The part's own transform when `root` was set, to tell what has been done to it since.
     pub rest: Affine3A,
+}
+
+impl Attachment {
+    pub fn transformed(&self, by: Affine3A) -> Arc<Self> {
+        Arc::new(Self { root: by * self.root, rest: by * self.rest, ..self.clone() })
+    }
+
+    /// `root`, for an owner whose own transform is now `transform`.
+    pub fn root_at(&self, transform: Affine3A) -> Affine3A {
+        if transform == self.rest { self.root } else { transform * self.rest.inverse() * self.root }
+    }
 }
 
 impl std::fmt::Debug for Attachment {

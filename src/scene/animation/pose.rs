@@ -1,13 +1,14 @@
 //! A model at one moment.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
 use glam::{Affine3A, Vec3};
 
 use super::hierarchy::{Attachment, PosedNodes};
 use crate::scene::bvh::Bvh;
-use crate::scene::{Mesh, Model, Object, Part, aabb};
+use crate::scene::{Light, Mesh, Model, Object, Part, aabb};
 
 /// How a mesh is morphed, and then skinned.
 pub struct Deformation {
@@ -79,10 +80,7 @@ pub struct PartPose {
 
 impl PartPose {
     fn new(part: &Part, attachment: &Attachment, nodes: &PosedNodes) -> Self {
-        let root = match part.transform == attachment.rest {
-            true => attachment.root,
-            false => part.transform * attachment.rest.inverse() * attachment.root,
-        };
+        let root = attachment.root_at(part.transform);
         let animated = nodes.morph_weights.get(&attachment.node);
         let weights = animated.map_or(&*attachment.morph_weights, Vec::as_slice).iter().copied();
         let targets = 0..part.mesh.morph_targets.len() as u32;
@@ -115,21 +113,31 @@ impl PartPose {
 pub struct Pose {
     /// One for each of the model's.
     pub parts: Vec<PartPose>,
+    /// The model's, where they now are.
+    pub lights: Vec<Light>,
 }
 
 impl Pose {
     pub(in crate::scene) fn new(model: &Model, animation: Option<usize>, time: f64) -> Self {
         // A model may have been put together from the parts of several.
         let mut hierarchies = HashMap::new();
+        let mut nodes_of = |Attachment { hierarchy, .. }: &Attachment| {
+            let known = hierarchies.entry(Arc::as_ptr(hierarchy));
+            Rc::clone(known.or_insert_with(|| Rc::new(hierarchy.at(animation, time))))
+        };
         let parts = model.parts.iter().map(|part| match &part.attachment {
-            Some(attachment) => {
-                let nodes = (hierarchies.entry(Arc::as_ptr(&attachment.hierarchy)))
-                    .or_insert_with(|| attachment.hierarchy.at(animation, time));
-                PartPose::new(part, attachment, nodes)
-            }
+            Some(attachment) => PartPose::new(part, attachment, &nodes_of(attachment)),
             None => PartPose { transform: part.transform, deformation: None },
         });
-        Self { parts: parts.collect() }
+        let parts = parts.collect();
+        let mut lights = model.lights.clone();
+        for light in &mut lights {
+            if let Some(attachment) = light.attachment.take() {
+                let node = nodes_of(&attachment).transforms[attachment.node];
+                light.transform = attachment.root_at(light.transform) * Light::on_node(node);
+            }
+        }
+        Self { parts, lights }
     }
 
     /// The box around the model. Where parts bend, their first `vertices` are measured one by one.

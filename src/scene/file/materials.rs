@@ -27,7 +27,7 @@ pub struct Appearance {
 pub struct Materials<'a> {
     named: BTreeMap<&'a str, Appearance>,
     /// Every different material so far, by its factors' bits and its textures' addresses.
-    shared: HashMap<(Vec<u32>, [usize; 4]), Arc<Material>>,
+    shared: HashMap<(Vec<u32>, [usize; 5]), Arc<Material>>,
 }
 
 impl<'a> Materials<'a> {

@@ -157,7 +157,7 @@ impl ObjectReader<'_, '_> {
         }
         let part =
             |(material, triangles): (_, Triangles)| Part::new(triangles.into_mesh(), material);
-        Ok(Model { parts: joined.into_iter().map(part).collect() })
+        Ok(Model { parts: joined.into_iter().map(part).collect(), lights: Vec::new() })
     }
 
     fn spend_triangles(&mut self, table: &Table, mesh: &Mesh, copies: usize) -> Result<(), Error> {
@@ -193,7 +193,10 @@ pub fn fitted(model: &Model, size: Vec3) -> Model {
     let scale = Some((size / (max - min)).min_element()).filter(|scale| scale.is_normal());
     let fit = Affine3A::from_scale(Vec3::splat(scale.unwrap_or(1.0)))
         * Affine3A::from_translation(-min.midpoint(max));
-    Model { parts: model.parts.iter().map(|part| part.transformed(fit)).collect() }
+    Model {
+        parts: model.parts.iter().map(|part| part.transformed(fit)).collect(),
+        lights: model.lights.iter().map(|light| light.transformed(fit)).collect(),
+    }
 }
 
 fn with_unlit(model: &Model, unlit: bool) -> Model {

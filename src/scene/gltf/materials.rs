@@ -83,6 +83,7 @@ impl Import<'_> {
             },
             double_sided: source.double_sided,
             unlit: extensions.is_some_and(|extensions| extensions.unlit.is_some()),
+            ..Material::default()
         };
         let normal_mapping = normal_mapping.filter(|own| *own != mapping);
         Ok(Mapped { material: material.into(), mapping, normal_mapping })

@@ -11,7 +11,7 @@ use super::normals::{smooth, turn_facets};
 use super::{Import, Imported};
 use crate::scene::animation::{MorphTarget, Skinning};
 use crate::scene::shapes::Triangles;
-use crate::scene::{Mesh, Model, Part, Vertex};
+use crate::scene::{Detail, Mesh, Model, Part, Vertex};
 
 const MAX_VERTICES: usize = 3 * Model::MAX_TRIANGLES;
 
@@ -93,7 +93,8 @@ impl Import<'_> {
         let positions = mesh.vertices.iter().map(|vertex| vertex.position);
         mesh.skinning = influences.map(|influences| Skinning::new(influences, positions));
         mesh.morph_targets = targets.into_iter().map(MorphTarget::new).collect();
-        mesh.normal_map_uvs = normal_map_uvs;
+        mesh.detail = normal_map_uvs
+            .map(|uvs| Detail { map_uvs: [None, Some(uvs), None, None], tangents: None }.into());
         Ok(Some(Part::new(mesh, mapped.material)))
     }
 

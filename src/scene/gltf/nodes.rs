@@ -84,7 +84,7 @@ impl Import<'_> {
             let other = self.unsupported.iter().map(|what| format!("; not supported: {what}"));
             return Err(format!("it has no triangles to show{}", other.collect::<String>()));
         }
-        Ok(Model { parts })
+        Ok(Model { parts, lights: Vec::new() })
     }
 
     /// Without recursion, for the tree may be of any depth.
