@@ -27,7 +27,8 @@
 //!
 //! Space is right-handed and in metres, with +Y up, and a camera looks down -Z. Parallax is the
 //! right eye's x minus the left's. The `ffmpeg` feature adds the `media` module, and the `xr`
-//! feature the `xr` module. Both are on by default.
+//! feature the `xr` module. `compressed-models` reads Draco, meshopt and KTX2 in glTF files. All
+//! are on by default.
 
 #[macro_use]
 mod named_enum;

@@ -87,7 +87,7 @@ fn ignoring_case(folder: &Path, names: &[&str]) -> Option<PathBuf> {
 }
 
 impl Texture {
-    /// A tiling texture from a PNG or JPEG file.
+    /// A tiling texture from a PNG, JPEG or WebP file.
     ///
     /// # Errors
     /// If the file cannot be read or decoded, or has a side over [`Self::MAX_SIDE`].
@@ -101,7 +101,7 @@ impl Texture {
     pub(super) fn decode(bytes: &[u8], upright: bool) -> Result<Self, Error> {
         use image::ImageDecoder;
         let unreadable =
-            |cause: image::ImageError| Error(format!("not a usable PNG or JPEG: {cause}"));
+            |cause: image::ImageError| Error(format!("not a usable PNG, JPEG or WebP: {cause}"));
         let reader = image::ImageReader::new(Cursor::new(bytes)).with_guessed_format();
         let reader = reader.map_err(|cause| unreadable(cause.into()))?;
         let mut decoder = reader.into_decoder().map_err(unreadable)?;

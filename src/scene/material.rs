@@ -81,13 +81,17 @@ impl Texture {
 
     /// The alpha of the texel at `uv`, from 0 to 1.
     pub(super) fn alpha_at(&self, uv: Vec2) -> f32 {
+        f32::from(self.texel_at(uv)[3]) / 255.0
+    }
+
+    pub(super) fn texel_at(&self, uv: Vec2) -> [u8; 4] {
         let wrapped = Vec2::from_array([0, 1].map(|axis| match self.wrap[axis] {
             Wrap::Repeat => uv[axis].rem_euclid(1.0),
             Wrap::Mirror => 1.0 - (uv[axis].rem_euclid(2.0) - 1.0).abs(),
             Wrap::Clamp => uv[axis],
         }));
         let at = (wrapped * self.size.as_vec2()).as_uvec2().min(self.size - 1);
-        f32::from(self.rgba[4 * (at.y * self.size.x + at.x) as usize + 3]) / 255.0
+        self.rgba.as_chunks().0[(at.y * self.size.x + at.x) as usize]
     }
 
     /// Sets what happens past the sides, and past the top and bottom.

@@ -33,6 +33,7 @@ impl Vertex {
 }
 
 /// What some meshes know of each vertex besides. Each list is as long as that of the vertices.
+#[derive(Default)]
 pub struct Detail {
     /// Its place on the metallic-roughness, normal, emissive and occlusion maps, if not its `uv`.
     pub map_uvs: [Option<Vec<Vec2>>; 4],

@@ -44,3 +44,17 @@ fn a_model_with_a_scene_or_a_video_is_wrong_usage_and_a_bad_one_is_named() {
         );
     }
 }
+
+#[test]
+fn what_a_model_leaves_out_is_listed_in_one_plain_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = r#"{"asset": {"version": "2.0"}, "extensionsUsed": ["ACME_maker's\nmark", "EXT_texture_webp"],
+        "nodes": [{"mesh": 0}], "accessors": [{"componentType": 5126, "count": 3, "type": "VEC3"}],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}, {"attributes": {}, "mode": 0}]}]}"#;
+    std::fs::write(folder.path().join("a.gltf"), text).unwrap();
+    let output = wheatstone_in(&folder, "render a.gltf --size 16x16 -o a.png").output().unwrap();
+    let log = String::from_utf8(output.stderr).unwrap();
+    let wanted =
+        "a.gltf: not supported, and left out: ACME_maker's\u{fffd}mark, points and lines\n";
+    assert_eq!(log.matches(wanted).count(), 1, "{log}");
+}

@@ -16,6 +16,7 @@ mod lighting;
 mod many_draws;
 mod many_views;
 mod materials;
+mod models;
 mod msvr;
 mod multiview;
 mod occlusion;

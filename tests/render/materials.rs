@@ -17,7 +17,7 @@ fn texel(rgba: [u8; 4]) -> Option<Arc<Texture>> {
 }
 
 #[track_caller]
-fn assert_middle(renderer: &mut Renderer, scene: &Scene, wanted: Rgb) {
+pub fn assert_middle(renderer: &mut Renderer, scene: &Scene, wanted: Rgb) {
     for eye in eyes(renderer, &Shot::new(scene), SIZE) {
         let found = eye.under(Vec2::splat(0.5));
         assert!(near(wanted, 2)(found), "{found:?}, not {wanted:?}");

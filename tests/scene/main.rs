@@ -2,9 +2,12 @@
 
 mod animation;
 mod built_in;
+#[cfg(feature = "compressed-models")]
+mod compressed;
 mod file;
 mod file_errors;
 mod gltf;
+mod gltf_extensions;
 #[path = "../support/gltf.rs"]
 mod gltf_writer;
 mod queries;

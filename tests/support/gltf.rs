@@ -101,6 +101,15 @@ impl Gltf {
         self.push("textures", json!({"source": source, "sampler": sampler}))
     }
 
+    /// Adds a light on a new node of the scene, and returns that node's number.
+    pub fn light(&mut self, light: Value, mut node: Value) -> usize {
+        let light = push(&mut self.json["extensions"]["KHR_lights_punctual"]["lights"], light);
+        node["extensions"] = json!({"KHR_lights_punctual": {"light": light}});
+        let node = self.push("nodes", node);
+        push(&mut self.json["scenes"][0]["nodes"], node.into());
+        node
+    }
+
     pub fn text(&self) -> String {
         self.json.to_string()
     }
@@ -118,6 +127,6 @@ fn push(list: &mut Value, entry: Value) -> usize {
     last
 }
 
-fn data(bytes: &[u8]) -> String {
+pub fn data(bytes: &[u8]) -> String {
     format!("data:application/octet-stream;base64,{}", BASE64_STANDARD.encode(bytes))
 }

@@ -108,6 +108,8 @@ pub struct Joint {
 pub struct Attachment {
     pub hierarchy: Arc<Hierarchy>,
     pub node: usize,
+    /// From its own space to the node's.
+    pub instance: Affine3A,
     /// The joints of its skin. A skinned part is placed by these alone, never by its node.
     pub skin: Option<Arc<[Joint]>>,
     /// The weights that hold unless they are animated.
@@ -119,6 +121,12 @@ pub struct Attachment {
 }
 
 impl Attachment {
+    /// To a node, and no more.
+    pub fn new(hierarchy: Arc<Hierarchy>, node: usize, rest: Affine3A) -> Self {
+        let (instance, root) = (Affine3A::IDENTITY, Affine3A::IDENTITY);
+        Self { hierarchy, node, instance, skin: None, morph_weights: Arc::default(), root, rest }
+    }
+
     pub fn transformed(&self, by: Affine3A) -> Arc<Self> {
         Arc::new(Self { root: by * self.root, rest: by * self.rest, ..self.clone() })
     }

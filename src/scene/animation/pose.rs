@@ -94,7 +94,7 @@ impl PartPose {
         });
         let mut joints = joints.unwrap_or_default();
         let transform = match joints.first() {
-            None => root * nodes.transforms[attachment.node],
+            None => root * nodes.transforms[attachment.node] * attachment.instance,
             // A mirrored skeleton turns its triangles over, which is told from the transform.
             Some(first) if first.matrix3.determinant() < 0.0 => {
                 let mirror = Affine3A::from_scale(Vec3::NEG_ONE);

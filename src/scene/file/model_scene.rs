@@ -8,7 +8,7 @@ use toml_edit::Value;
 use super::loader::Loader;
 use super::objects::fitted;
 use crate::scene::animation::Pose;
-use crate::scene::{Error, Model, aabb, disk};
+use crate::scene::{Beam, Error, Model, aabb, disk};
 use crate::stereo::Camera;
 
 /// From the model to the camera: in front, and a little above and to the side.
@@ -39,10 +39,12 @@ pub fn text(loader: &mut Loader, path: &Path) -> Result<String, Error> {
     if !position.abs().cmplt(Vec3::splat(1e5)).all() {
         return Err(Error(format!("{}: it reaches too far to be framed", path.display())));
     }
+    let has_own_sun = model.lights.iter().any(|light| light.beam == Beam::Directional);
+    let light = if has_own_sun { "[light]\nsun_strength = 0\nshadows = false\n\n" } else { "" };
     Ok(format!(
         "[camera]\nposition = {position:.4}\nlook_at = {center:.4}\n\n\
          [stereo]\ninteraxial = {:.4}\nconvergence = {distance:.4}\n\n\
-         [[object]]\nmodel = {}\nsize = 1\n",
+         {light}[[object]]\nmodel = {}\nsize = 1\n",
         INTERAXIAL_PER_METRE * distance,
         Value::from(name),
     ))

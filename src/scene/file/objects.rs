@@ -81,9 +81,10 @@ impl ObjectReader<'_, '_> {
         table.set("casts_shadow", &mut object.casts_shadow, flag)?;
 
         let copies = Placement::read_all(table)?;
+        let parts = object.model.parts.len() + object.model.lights.len();
         let spent = self.loader.objects.spend(copies.len());
         spent
-            .and_then(|()| self.loader.parts.spend(copies.len() * object.model.parts.len()))
+            .and_then(|()| self.loader.parts.spend(copies.len() * parts))
             .map_err(|cause| table.whole_error(cause))?;
         let place = |copy: Placement| {
             let Placement { position, rotation, scale, .. } = copy;
@@ -119,6 +120,9 @@ impl ObjectReader<'_, '_> {
         }
         if let Some(unlit) = table.get("unlit", flag)? {
             model = with_unlit(&model, unlit).into();
+        }
+        if let Some(strength) = table.get("lights", values::number(values::AMOUNT))? {
+            Arc::make_mut(&mut model).lights.iter_mut().for_each(|light| light.color *= strength);
         }
         Ok((model, table.get("color", values::color_and_alpha)?.unwrap_or(Vec4::ONE)))
     }

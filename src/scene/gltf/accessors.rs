@@ -24,17 +24,17 @@ impl Import<'_> {
         })
     }
 
-    /// The same, for an accessor that must have a value for each of `vertices`, if there is one.
-    pub(super) fn attribute<const N: usize>(
+    /// The same, for an accessor that must have `wanted` values, if there is one.
+    pub(super) fn exactly<const N: usize>(
         &self,
+        wanted: usize,
         index: Option<Index<Accessor>>,
-        vertices: usize,
         fill: f32,
     ) -> Imported<Option<Vec<[f32; N]>>> {
         let Some(index) = index else { return Ok(None) };
         let count = self.get("accessor", index)?.count.0;
-        if count != vertices as u64 {
-            return Err(format!("accessor {index} has {count} values for {vertices} vertices"));
+        if count != wanted as u64 {
+            return Err(format!("accessor {index} has {count} values where {wanted} are needed"));
         }
         self.vectors(index, fill).map(Some)
     }
@@ -109,13 +109,24 @@ fn whole(bytes: &[u8]) -> u32 {
 
 fn real(bytes: &[u8], kind: ComponentType, normalized: bool) -> f32 {
     let bits = whole(bytes);
-    let (value, largest) = match kind {
-        ComponentType::F32 => return f32::from_bits(bits),
-        ComponentType::I8 => (f32::from(bits as i8), f32::from(i8::MAX)),
-        ComponentType::I16 => (f32::from(bits as i16), f32::from(i16::MAX)),
-        ComponentType::U8 => (bits as f32, f32::from(u8::MAX)),
-        ComponentType::U16 => (bits as f32, f32::from(u16::MAX)),
-        ComponentType::U32 => (bits as f32, u32::MAX as f32),
+    let value = match kind {
+        ComponentType::F32 => f32::from_bits(bits),
+        ComponentType::I8 => f32::from(bits as i8),
+        ComponentType::I16 => f32::from(bits as i16),
+        ComponentType::U8 | ComponentType::U16 | ComponentType::U32 => bits as f32,
     };
-    if normalized { (value / largest).max(-1.0) } else { value }
+    if normalized { normalize(value, kind) } else { value }
+}
+
+/// A whole number as a share of the largest of its kind.
+pub fn normalize(value: f32, kind: ComponentType) -> f32 {
+    let largest = match kind {
+        ComponentType::F32 => return value,
+        ComponentType::I8 => f32::from(i8::MAX),
+        ComponentType::I16 => f32::from(i16::MAX),
+        ComponentType::U8 => f32::from(u8::MAX),
+        ComponentType::U16 => f32::from(u16::MAX),
+        ComponentType::U32 => u32::MAX as f32,
+    };
+    (value / largest).max(-1.0)
 }

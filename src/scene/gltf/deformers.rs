@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 use gltf::json::mesh::{self, Primitive, Semantic};
-use gltf::json::validation::Checked::Valid;
 
+use super::attributes::Attributes;
 use super::{Import, Imported};
 use crate::scene::animation::{Displacement, Influences};
 
@@ -13,16 +13,11 @@ const MAX_SETS: u32 = 4;
 pub(super) const MAX_DISPLACEMENTS: u64 = 5_000_000;
 
 impl Import<'_> {
-    pub(super) fn influences(
-        &mut self,
-        primitive: &Primitive,
-        count: usize,
-    ) -> Imported<Option<Vec<Influences>>> {
-        let mut sets = Vec::new();
+    pub(super) fn influences(&mut self, from: &Attributes) -> Imported<Option<Vec<Influences>>> {
+        let (mut sets, count) = (Vec::new(), from.vertex_count);
         for set in 0..MAX_SETS {
-            let [joints, weights] = [Semantic::Joints(set), Semantic::Weights(set)]
-                .map(|name| primitive.attributes.get(&Valid(name)).copied());
-            match (self.attribute::<4>(joints, count, 0.0)?, self.attribute(weights, count, 0.0)?) {
+            let joints = self.attribute::<4>(from, Semantic::Joints(set), 0.0)?;
+            match (joints, self.attribute(from, Semantic::Weights(set), 0.0)?) {
                 (Some(joints), Some(weights)) => sets.push((joints, weights)),
                 (None, None) => break,
                 _ => return Err(format!("it has only one of JOINTS_{set} and WEIGHTS_{set}")),
@@ -58,7 +53,7 @@ impl Import<'_> {
         self.displacements.spend(total)?;
         let read = |target: &mesh::MorphTarget| {
             let [positions, normals] = [target.positions, target.normals].map(|accessor| {
-                let vectors = self.attribute(accessor, count, 0.0)?;
+                let vectors = self.exactly(count, accessor, 0.0)?;
                 let vectors = vectors.unwrap_or_else(|| vec![[0.0; 3]; count]);
                 match vectors.as_flattened().iter().all(|number| number.is_finite()) {
                     true => Ok(vectors.into_iter().map(Vec3::from_array)),

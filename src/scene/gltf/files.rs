@@ -5,9 +5,12 @@ use std::borrow::Cow;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
 use gltf::json::{self, Index, Root, Value, buffer::View};
+use serde::Deserialize;
 
-use super::{Import, Imported, MAX_FILE_BYTES};
+use super::extensions::{self, HAS_CODECS, MESHOPT};
+use super::{Import, Imported, MAX_FILE_BYTES, codecs};
 use crate::scene::disk;
+use crate::scene::quota::Quota;
 
 const GLB_HEADER_BYTES: u32 = 12;
 const OTHER_VERSION: &str = "it is another version of glTF; export it as glTF 2.0";
@@ -56,22 +59,55 @@ fn leniently(mut root: Value) -> Option<Root> {
     json::deserialize::from_value(root).ok()
 }
 
+/// Where a buffer view's bytes are, as meshopt compressed them.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[cfg_attr(not(feature = "compressed-models"), expect(dead_code))]
+pub struct PackedView {
+    buffer: Index<json::Buffer>,
+    #[serde(default)]
+    byte_offset: u64,
+    byte_length: u64,
+    pub byte_stride: usize,
+    pub count: usize,
+    pub mode: String,
+    pub filter: Option<String>,
+}
+
+impl PackedView {
+    fn of(view: &View) -> Imported<Option<Self>> {
+        let written = view.extensions.as_ref().filter(|_| HAS_CODECS).map(|all| &all.others);
+        let [older, newer] = MESHOPT.map(|name| extensions::parse(written, name));
+        Ok(older?.or(newer?))
+    }
+}
+
+/// Whether a buffer is only for readers that do not know meshopt.
+fn is_fallback(buffer: &json::Buffer) -> bool {
+    let Some(all) = &buffer.extensions else { return false };
+    MESHOPT.iter().filter_map(|name| all.others.get(*name)).any(|it| it["fallback"] == true)
+}
+
 impl<'a> Import<'a> {
     pub(super) fn read_buffers(&mut self, mut binary: Option<Cow<'a, [u8]>>) -> Imported<()> {
-        let mut total = 0;
+        let mut total = Quota::new("a model", MAX_FILE_BYTES as usize, "bytes in its buffers");
         for buffer in &self.root.buffers {
             let bytes = match &buffer.uri {
+                _ if HAS_CODECS && is_fallback(buffer) => Cow::default(),
                 Some(uri) => self.fetch(uri)?.into(),
                 None => binary.take().unwrap_or_default(),
             };
-            total += bytes.len() as u64;
-            if total > MAX_FILE_BYTES {
-                return Err(format!(
-                    "its buffers are over the limit of {} MiB",
-                    MAX_FILE_BYTES >> 20
-                ));
-            }
+            total.spend(bytes.len())?;
             self.buffers.push(bytes);
+        }
+        for (index, view) in self.root.buffer_views.iter().enumerate() {
+            let named = |cause| format!("buffer view {index}: {cause}");
+            let Some(packed) = PackedView::of(view).map_err(named)? else { continue };
+            total.spend(packed.count.saturating_mul(packed.byte_stride))?;
+            let bytes = self.bytes(packed.buffer, packed.byte_offset, packed.byte_length);
+            let bytes = bytes.ok_or_else(|| named("it lies outside its buffer".into()))?;
+            let unpacked = codecs::unpack_view(bytes, &packed).map_err(named)?;
+            self.unpacked_views.insert(index, unpacked);
         }
         Ok(())
     }
@@ -79,14 +115,18 @@ impl<'a> Import<'a> {
     /// A buffer view's bytes, and its stride if it has one.
     pub(super) fn view(&self, index: Index<View>) -> Imported<(&[u8], Option<usize>)> {
         let view = self.get("buffer view", index)?;
-        let bytes = || {
-            let start = usize::try_from(view.byte_offset.unwrap_or_default().0).ok()?;
-            let rest = self.buffers.get(view.buffer.value())?.get(start..)?;
-            rest.get(..usize::try_from(view.byte_length.0).ok()?)
+        let offset = view.byte_offset.unwrap_or_default().0;
+        let bytes = match self.unpacked_views.get(&index.value()) {
+            Some(unpacked) => unpacked,
+            None => (self.bytes(view.buffer, offset, view.byte_length.0))
+                .ok_or_else(|| format!("buffer view {index} lies outside its buffer"))?,
         };
-        let bytes =
-            bytes().ok_or_else(|| format!("buffer view {index} lies outside its buffer"))?;
         Ok((bytes, view.byte_stride.map(|stride| stride.0).filter(|&stride| stride > 0)))
+    }
+
+    fn bytes(&self, buffer: Index<json::Buffer>, offset: u64, length: u64) -> Option<&[u8]> {
+        let rest = self.buffers.get(buffer.value())?.get(usize::try_from(offset).ok()?..)?;
+        rest.get(..usize::try_from(length).ok()?)
     }
 
     pub(super) fn fetch(&mut self, uri: &str) -> Imported<Vec<u8>> {

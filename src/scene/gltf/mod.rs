@@ -3,12 +3,20 @@
 
 mod accessors;
 mod animations;
+mod attributes;
+#[cfg_attr(not(feature = "compressed-models"), path = "no_codecs.rs")]
+mod codecs;
 mod deformers;
+mod extensions;
 mod files;
+mod glass;
+mod instances;
+mod lights;
 mod materials;
 mod meshes;
 mod nodes;
 mod normals;
+mod textures;
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
@@ -20,13 +28,6 @@ use super::quota::Quota;
 use super::{Error, Filter, Model, Part, Texture, Wrap, disk};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
-
-const SUPPORTED_EXTENSIONS: [&str; 4] = [
-    "KHR_materials_emissive_strength",
-    "KHR_materials_unlit",
-    "KHR_mesh_quantization",
-    "KHR_texture_transform",
-];
 
 /// The error is the cause, without the file's name.
 type Imported<T> = Result<T, String>;
@@ -42,8 +43,8 @@ impl Model {
     /// be shown, such as points and lines, is left out with one warning in the log.
     ///
     /// # Errors
-    /// If the file is damaged, compressed, past a limit or has no triangles, or if a file that it
-    /// names is missing. Nothing is ever fetched from the network.
+    /// If the file is damaged, past a limit or has no triangles, or if a file that it
+    /// names is missing. Draco and meshopt take the `compressed-models` feature. Nothing is ever fetched from the network.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         load(path.as_ref(), &mut Vec::new())
     }
@@ -75,18 +76,28 @@ pub(super) fn parse(bytes: &[u8], path: &Path, files: &mut Vec<PathBuf>) -> Resu
         let (root, binary) = files::unpack(bytes)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let mut import = Import::new(&root, folder, files);
-        import.check_features()?;
+        import.check_extensions()?;
         import.read_buffers(binary)?;
-        let model = import.model()?;
+        let mut model = import.model()?;
+        let name = path.display();
         if !import.unsupported.is_empty() {
-            let list = Vec::from_iter(import.unsupported).join(", ");
-            log::warn!("{}: not supported, and left out: {}", path.display(), list.escape_debug());
+            let list = printable(&Vec::from_iter(import.unsupported).join(", "));
+            log::warn!("{name}: not supported, and left out: {list}");
+        }
+        if let Some(times) = lights::dim_glare(&mut model) {
+            log::warn!(
+                "{name}: its lights would make it {times:.0} times as bright as white, so they are \
+                 dimmed by that much; in a scene, `lights = {times:.0}` undoes this"
+            );
         }
         Ok(model)
     };
-    attempt().map_err(|cause: String| {
-        Error(format!("{}: {}", path.display(), cause.replace(char::is_control, "\u{fffd}")))
-    })
+    attempt().map_err(|cause: String| Error(format!("{}: {}", path.display(), printable(&cause))))
+}
+
+/// For a message that quotes the file.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
 }
 
 /// One file while it is being read. The maps go by the file's own indices.
@@ -95,13 +106,15 @@ struct Import<'a> {
     folder: &'a Path,
     files: &'a mut Vec<PathBuf>,
     buffers: Vec<std::borrow::Cow<'a, [u8]>>,
+    /// The buffer views that meshopt had compressed.
+    unpacked_views: HashMap<usize, Vec<u8>>,
     meshes: HashMap<usize, Vec<Part>>,
     materials: HashMap<Option<usize>, materials::Mapped>,
     textures: HashMap<(usize, [Wrap; 2], [Filter; 2]), Arc<Texture>>,
     unsupported: BTreeSet<String>,
-    triangles: usize,
-    vertices: usize,
-    texture_bytes: usize,
+    triangles: Quota,
+    vertices: Quota,
+    texture_bytes: Quota,
     displacements: Quota,
     /// Those of meshes whose triangles have been given corners of their own.
     facet_displacements: Quota,
@@ -115,13 +128,14 @@ impl<'a> Import<'a> {
             folder,
             files,
             buffers: Vec::new(),
+            unpacked_views: HashMap::new(),
             meshes: HashMap::new(),
             materials: HashMap::new(),
             textures: HashMap::new(),
             unsupported: BTreeSet::new(),
-            triangles: 0,
-            vertices: 0,
-            texture_bytes: 0,
+            triangles: Quota::new("a model", Model::MAX_TRIANGLES, "triangles"),
+            vertices: Quota::new("a model", 3 * Model::MAX_TRIANGLES, "vertices"),
+            texture_bytes: Quota::new("a model", 2047 << 20, "bytes of decoded textures"),
             displacements: Quota::new("a model", 20_000_000, "vertices in its morph targets"),
             facet_displacements: Quota::new("a model", 20_000_000, "corners in its morph targets"),
             animation_numbers: Quota::new(
@@ -141,18 +155,5 @@ impl<'a> Import<'a> {
 
     fn leave_out(&mut self, what: &str) {
         self.unsupported.insert(what.into());
-    }
-
-    fn check_features(&mut self) -> Imported<()> {
-        let root = self.root;
-        if let Some(name) =
-            root.extensions_required.iter().find(|name| name.ends_with("_compression"))
-        {
-            return Err(format!("{name} is not supported; export the model without compression"));
-        }
-        let used = root.extensions_used.iter().chain(&root.extensions_required);
-        self.unsupported
-            .extend(used.filter(|name| !SUPPORTED_EXTENSIONS.contains(&name.as_str())).cloned());
-        Ok(())
     }
 }

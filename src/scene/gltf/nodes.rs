@@ -1,4 +1,4 @@
-//! A model's tree of nodes, as a flat list of parts.
+//! A model's tree of nodes, as a flat list of parts and lights.
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
@@ -9,9 +9,9 @@ use gltf::json::{self, Index};
 use super::{Import, Imported};
 use crate::scene::animation::{Attachment, Hierarchy, Joint, Node, Trs};
 use crate::scene::quota::Quota;
-use crate::scene::{Model, Part};
+use crate::scene::{Light, Model, Part};
 
-const MAX_PARTS: usize = 200_000;
+pub const MAX_PARTS: usize = 200_000;
 
 /// The nodes that have been reached, parents first.
 #[derive(Default)]
@@ -44,47 +44,60 @@ impl Import<'_> {
         let hierarchy = Arc::new(Hierarchy { clips: self.clips(&places)?, nodes });
         let is_animated = animated_nodes(&hierarchy);
 
-        let (mut parts, mut skins) = (Vec::new(), HashMap::new());
+        let (mut parts, mut lights, mut skins) = (Vec::new(), Vec::new(), HashMap::new());
+        let mut part_count = Quota::new("a model", MAX_PARTS, "parts");
         let mut deformers = Quota::new(
             "a model",
             Model::MAX_POSE_SIZE,
             "joints and morph targets in all its parts",
         );
-        for (place, &(index, transform)) in sources[..shown].iter().enumerate() {
+        for (place, &(index, of_node)) in sources[..shown].iter().enumerate() {
             let node = self.get("node", index)?;
+            let named = |cause| format!("node {index}: {cause}");
+            let attached = |rest| Attachment::new(hierarchy.clone(), place, rest);
+            if let Some(light) = self.light(node)? {
+                part_count.spend(1)?;
+                let transform = Light::on_node(of_node);
+                let attachment = is_animated[place].then(|| attached(transform).into());
+                lights.push(Light { transform, attachment, ..light });
+            }
             let Some(mesh) = node.mesh else { continue };
             if let Some(skin) = node.skin.filter(|skin| !skins.contains_key(skin)) {
                 skins.insert(skin, self.skin(skin, &places)?);
             }
             let morph_weights = self.morph_weights(node, mesh)?;
-            for part in self.mesh(mesh)? {
-                deformers.spend(part.mesh.deformer_count())?;
-                let skin = skin_for(part, node.skin.map(|skin| &skins[&skin]))
-                    .map_err(|cause| format!("node {index}: {cause}"))?;
-                let transform = if skin.is_some() { Affine3A::IDENTITY } else { transform };
+            let instances = self.instances(node).map_err(named)?;
+            let of_mesh = self.mesh(mesh)?;
+            part_count.spend(instances.len() * of_mesh.len().max(1))?;
+            for part in of_mesh {
+                deformers.spend(instances.len() * part.mesh.deformer_count())?;
+                let skin = skin_for(part, node.skin.map(|skin| &skins[&skin])).map_err(named)?;
                 let can_move =
                     is_animated[place] || skin.is_some() || !part.mesh.morph_targets.is_empty();
-                let attachment = can_move.then(|| {
-                    Arc::new(Attachment {
-                        hierarchy: hierarchy.clone(),
-                        node: place,
-                        skin,
-                        morph_weights: morph_weights.clone(),
-                        root: Affine3A::IDENTITY,
-                        rest: transform,
-                    })
-                });
-                parts.push(Part { transform, attachment, ..part.clone() });
-            }
-            if parts.len() > MAX_PARTS {
-                return Err(format!("it is over the limit of {MAX_PARTS} parts"));
+                for &instance in &instances {
+                    let transform =
+                        if skin.is_some() { Affine3A::IDENTITY } else { of_node * instance };
+                    let attachment = can_move.then(|| {
+                        let (skin, morph_weights) = (skin.clone(), morph_weights.clone());
+                        Arc::new(Attachment {
+                            instance,
+                            skin,
+                            morph_weights,
+                            ..attached(transform)
+                        })
+                    });
+                    parts.push(Part { transform, attachment, ..part.clone() });
+                }
             }
         }
         if parts.is_empty() {
             let other = self.unsupported.iter().map(|what| format!("; not supported: {what}"));
             return Err(format!("it has no triangles to show{}", other.collect::<String>()));
         }
-        Ok(Model { parts, lights: Vec::new() })
+        if lights.len() > Light::MAX_COUNT {
+            self.leave_out(&format!("all but the {} brightest lights", Light::MAX_COUNT));
+        }
+        Ok(Model { parts, lights })
     }
 
     /// Without recursion, for the tree may be of any depth.
