@@ -1,6 +1,6 @@
 //! What frames are uploaded to.
 
-use crate::frame::{DepthFrame, StereoFrame};
+use crate::frame::{DepthFrame, Stager, StereoFrame};
 use crate::gpu::Result;
 use crate::render::{Recorder, Renderer};
 
@@ -14,6 +14,11 @@ pub trait UploadTarget {
 
     /// See [`Recorder::forget`].
     fn forget(&mut self, source: &str);
+
+    /// See [`Recorder::stager`].
+    fn stager(&self) -> Option<Stager> {
+        None
+    }
 }
 
 macro_rules! forward {
@@ -29,6 +34,10 @@ macro_rules! forward {
 
             fn forget(&mut self, source: &str) {
                 <$target>::forget(self, source);
+            }
+
+            fn stager(&self) -> Option<Stager> {
+                Some(<$target>::stager(self))
             }
         }
     };

@@ -17,6 +17,7 @@ mod depth_kind;
 mod geometry;
 mod picture;
 mod spherical;
+mod staged;
 mod stereo_frame;
 
 pub use color::{Color, Matrix, Primaries, Transfer};
@@ -26,6 +27,8 @@ pub use depth_kind::DepthKind;
 pub use geometry::{Alignment, Orientation};
 pub use picture::{Picture, Plane, Planes};
 pub use spherical::SphericalMapping;
+pub(crate) use staged::StagingMemory;
+pub use staged::{Staged, Stager};
 pub use stereo_frame::StereoFrame;
 
 /// Data that does not describe a picture.

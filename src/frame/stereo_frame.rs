@@ -2,7 +2,7 @@
 
 use glam::{Affine2, Affine3A, UVec2, Vec2};
 
-use super::{Alignment, Cubic, Error, Orientation, Picture, SphericalMapping};
+use super::{Alignment, Cubic, Error, Orientation, Picture, SphericalMapping, Staged};
 use crate::stereo::{Eye, Glasses};
 
 /// Two pictures, and how to show them.
@@ -17,6 +17,8 @@ pub struct StereoFrame<'a> {
     spherical: Option<SphericalMapping>,
     /// For an anaglyph, its glasses and the lens that each eye looks through.
     anaglyph: Option<(Glasses, [Eye; 2])>,
+    /// Its pixels in staging memory, and whether the eyes have been exchanged since.
+    pub(crate) staged: Option<(&'a Staged, bool)>,
 }
 
 impl<'a> StereoFrame<'a> {
@@ -52,6 +54,7 @@ impl<'a> StereoFrame<'a> {
             offset: 0.0,
             spherical: None,
             anaglyph: None,
+            staged: None,
         }
     }
 
@@ -98,11 +101,20 @@ impl<'a> StereoFrame<'a> {
         self
     }
 
+    /// Says that a [`Stager`](super::Stager) has copied this frame's pixels already. A renderer that
+    /// the copy was not made for ignores it.
+    #[must_use]
+    pub fn with_staged(mut self, staged: Option<&'a Staged>) -> Self {
+        self.staged = staged.map(|staged| (staged, false));
+        self
+    }
+
     /// The frame with its eyes exchanged.
     #[must_use]
     pub fn swapped(mut self) -> Self {
         self.eyes.swap(0, 1);
         self.offset = -self.offset;
+        self.staged = self.staged.map(|(staged, is_swapped)| (staged, !is_swapped));
         self.anaglyph.iter_mut().for_each(|(_, lenses)| lenses.reverse());
         self
     }

@@ -242,20 +242,17 @@ impl<'a> Commands<'a> {
         };
     }
 
-    /// Copies packed layers from a buffer to an image that is a copy target. There is an offset for
-    /// each level that is filled, from the top.
+    /// Copies from a buffer to an image that is a copy target.
     pub(crate) fn copy_to_image(
         &self,
         buffer: vk::Buffer,
-        offsets: impl IntoIterator<Item = usize>,
         image: &ImageRef,
+        regions: &[vk::BufferImageCopy],
     ) {
         let layout = Usage::COPY_TARGET.layout;
-        let regions: Vec<_> =
-            (0..).zip(offsets).map(|(level, offset)| image.buffer_copy(level, offset)).collect();
         // SAFETY: the caller sized the buffer for the image, and aligned the offset to a texel.
         unsafe {
-            self.device.cmd_copy_buffer_to_image(self.raw, buffer, image.raw, layout, &regions)
+            self.device.cmd_copy_buffer_to_image(self.raw, buffer, image.raw, layout, regions)
         };
     }
 

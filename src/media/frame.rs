@@ -1,10 +1,10 @@
 //! One decoded moment.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::image::View;
 use crate::depth::MapRange;
-use crate::frame::{Orientation, Picture, SphericalMapping, StereoFrame};
+use crate::frame::{Orientation, Picture, SphericalMapping, Staged, Stager, StereoFrame};
 use crate::stereo::Glasses;
 
 /// Both eyes at one moment. Clones share the decoder's pixels, and may go to other threads.
@@ -13,6 +13,7 @@ pub struct Frame {
     pub(super) time: f64,
     pub(super) duration: f64,
     pub(super) views: Arc<Views>,
+    pub(super) staged: Arc<OnceLock<Option<Staged>>>,
 }
 
 /// Both eyes have the same size and format.
@@ -52,8 +53,15 @@ impl Frame {
             }
             (None, None) => StereoFrame::mono(left.picture()),
         };
-        let frame = frame.with_offset(self.views.offset);
+        let staged = self.staged.get().and_then(Option::as_ref);
+        let frame = frame.with_offset(self.views.offset).with_staged(staged);
         frame.with_aspect(*aspect).with_orientation(*orientation).with_spherical(*spherical)
+    }
+
+    /// Copies the pixels to a renderer's staging memory, so that uploading [`Self::planes`] need not.
+    /// It is done once for all clones: if another thread is at it, this waits for that one.
+    pub fn stage(&self, stager: &Stager) {
+        self.staged.get_or_init(|| stager.stage(&self.planes()));
     }
 
     /// The depth map that came with it: grey or RGB, of any size, stored the same way up as the

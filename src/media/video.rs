@@ -192,5 +192,10 @@ fn make_frame(
     let views = cutter
         .cut(moment.first, moment.second.filter(|_| uses_views), moment.depth)
         .map_err(|cause| Error::new(&pairing.main.feed.name, cause))?;
-    Ok(Some(Frame { time: moment.time, duration: moment.duration, views: Arc::new(views) }))
+    Ok(Some(Frame {
+        time: moment.time,
+        duration: moment.duration,
+        views: Arc::new(views),
+        staged: Arc::default(),
+    }))
 }

@@ -20,8 +20,8 @@ impl RenderState {
     pub fn new(backend: Backend) -> Self {
         Self {
             shadow_maps: ShadowMaps::default(),
+            resources: Resources::new(&backend),
             backend,
-            resources: Resources::default(),
             targets: Targets::default(),
             composite_passes: CompositePasses::default(),
             draw_canvases: occlusion::draws,

@@ -15,7 +15,7 @@ use super::session::{Frame, Session};
 use super::validation::Validation;
 use super::vulkan;
 use crate::calibration::UploadTarget;
-use crate::frame::{DepthFrame, StereoFrame};
+use crate::frame::{DepthFrame, Stager, StereoFrame};
 use crate::gpu::{self, DeviceInfo, Gpu, GpuOptions, in_runtime};
 use crate::render::{FrameStats, FramesInFlight, Settings, Shot};
 use crate::stereo::Camera;
@@ -269,6 +269,10 @@ impl UploadTarget for Headset {
     fn forget(&mut self, source: &str) {
         self.sources.remove(source);
         self.frames.recorder.forget(source);
+    }
+
+    fn stager(&self) -> Option<Stager> {
+        Some(self.frames.recorder.stager())
     }
 }
 

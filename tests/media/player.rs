@@ -3,7 +3,7 @@
 use wheatstone::media::{Player, Status};
 
 use crate::kit::*;
-use crate::support::output_of;
+use crate::support::{LAVAPIPE, output_of, with_renderer};
 
 fn paused_on_a_clip(folder: &Folder) -> Player {
     let input =
@@ -106,4 +106,21 @@ fn a_sound_track_is_chosen_by_number_or_by_any_spelling_of_its_language() {
     let refused = folder.wheatstone(&format!("{render} fr")).output().unwrap();
     let message = String::from_utf8_lossy(&refused.stderr);
     assert!(!refused.status.success() && message.contains("there are: 1 (German,"), "{message}");
+}
+
+#[test]
+fn its_own_thread_stages_frames_and_holds_nothing_of_the_gpus() {
+    let folder = Folder::new();
+    let mut player = paused_on_a_clip(&folder);
+    let frame = with_renderer(LAVAPIPE, &Default::default(), |gpu, renderer| {
+        let before = gpu.memory_in_use();
+        player.set_stager(Some(renderer.stager()));
+        player.seek(0.7);
+        let frame = next_shown(&mut player);
+        assert!(gpu.memory_in_use() > before);
+        frame
+    });
+    // Both it and its frame outlive the device.
+    player.step(1);
+    assert!(next_shown(&mut player).time() > frame.time());
 }

@@ -23,6 +23,7 @@ mod occlusion;
 mod outlines;
 mod parallax;
 mod shadows;
+mod staging;
 #[path = "../support/mod.rs"]
 mod support;
 mod surround;

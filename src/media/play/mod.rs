@@ -19,6 +19,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Error, Frame, Info, Input};
+use crate::frame::Stager;
 use shared::Shared;
 
 /// A live source that has been silent for this long has stalled.
@@ -89,6 +90,11 @@ impl Player {
             player.shared.wait_until(|state| state.info.is_some() || state.failure.is_some());
         let failure = state.and_then(|state| state.failure.clone());
         failure.map_or(Ok(player), Err)
+    }
+
+    /// Has the player's own thread [stage](Frame::stage) each frame that it decodes from now on.
+    pub fn set_stager(&mut self, stager: Option<Stager>) {
+        self.shared.lock().stager = stager;
     }
 
     /// The frame that is due now, unless it was given before. After opening or seeking, the clock

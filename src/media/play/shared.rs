@@ -4,6 +4,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::playhead::Playhead;
+use crate::frame::Stager;
 use crate::media::{Cancel, Error, Info, lock};
 
 /// How often a waiting thread looks at what the passing of time has changed.
@@ -22,6 +23,7 @@ pub struct State {
     pub failure: Option<Error>,
     pub playhead: Playhead,
     pub has_shown: bool,
+    pub stager: Option<Stager>,
     /// When a live source last gave a frame, unless it has been lost since.
     pub last_arrival: Option<Instant>,
     pub volume: f32,
@@ -38,6 +40,7 @@ impl Default for State {
             failure: None,
             playhead: Playhead::default(),
             has_shown: false,
+            stager: None,
             last_arrival: None,
             volume: 1.0,
             muted: false,

@@ -54,6 +54,7 @@ fn play_file(shared: &Shared, video: &mut Video) -> Result<(), Error> {
             continue;
         };
         end = Some(frame.end());
+        stage(shared, &frame);
         shared.change(|state| {
             note_warnings(state, video);
             if state.playhead.seeks == seeks {
@@ -93,6 +94,9 @@ fn play_live(shared: &Arc<Shared>, input: &Input, mut video: Video) -> Result<()
 }
 
 fn show_at_once(shared: &Shared, video: &Video, frame: Option<Frame>) {
+    if let Some(frame) = &frame {
+        stage(shared, frame);
+    }
     shared.change(|state| {
         let now = Instant::now();
         let is_held = state.playhead.is_paused() && state.has_shown;
@@ -102,6 +106,13 @@ fn show_at_once(shared: &Shared, video: &Video, frame: Option<Frame>) {
         state.last_arrival = Some(now);
         note_warnings(state, video);
     });
+}
+
+fn stage(shared: &Shared, frame: &Frame) {
+    let stager = shared.lock().stager.clone();
+    if let Some(stager) = stager {
+        frame.stage(&stager);
+    }
 }
 
 fn note_warnings(state: &mut State, video: &Video) {

@@ -13,6 +13,8 @@ use crate::media::raw::{self, CodecId};
 
 /// A device that has given no picture after this many packets never will.
 const MAX_FRUITLESS_PACKETS: u32 = 600;
+/// More pictures than this are seldom held at once. Any beyond it get fresh memory.
+const MAX_COPIES: usize = 24;
 
 #[allow(clashing_extern_declarations, reason = "the bindings take the device's type as an enum")]
 unsafe extern "C" {
@@ -33,12 +35,23 @@ pub struct Hardware {
     /// The packets that were sent before any picture came, or `None` once one has.
     fruitless_packets: Option<u32>,
     warnings: Warnings,
+    /// Memory to bring pictures back to. Fresh pages cost several times as much as the copy itself.
+    copies: Vec<frame::Video>,
+    /// The width, height and format that those have.
+    shape: [c_int; 3],
     _in_use: DeviceInUse,
 }
 
 impl Hardware {
     fn new(name: &'static str, warnings: Warnings) -> Self {
-        Self { name, fruitless_packets: Some(0), warnings, _in_use: DeviceInUse::new() }
+        Self {
+            name,
+            fruitless_packets: Some(0),
+            warnings,
+            copies: Vec::new(),
+            shape: [0; 3],
+            _in_use: DeviceInUse::new(),
+        }
     }
 
     /// Gives `context` a device of the `wanted` type, or with `auto` the first that opens, and
@@ -85,25 +98,45 @@ impl Hardware {
     /// Moves a decoded picture to memory, unless FFmpeg has itself fallen back to software.
     pub fn download(&mut self, frame: &mut frame::Video) -> Result<(), Cause> {
         self.fruitless_packets = None;
-        // SAFETY: the frame is alive.
-        if unsafe { (*frame.as_ptr()).hw_frames_ctx }.is_null() {
+        let Some(shape) = shape_on_device(frame) else {
             self.give_up_on("this video");
             return Ok(());
+        };
+        if std::mem::replace(&mut self.shape, shape) != shape {
+            self.copies.clear();
         }
-        let mut copy = frame::Video::empty();
-        // SAFETY: both frames are alive, and the empty one is given buffers.
+        // SAFETY: the frame is alive. It is writable if no other shares its buffers.
+        let is_free = |it: &mut frame::Video| unsafe { ffi::av_frame_is_writable(it.as_mut_ptr()) };
+        let free = self.copies.extract_if(.., |it| is_free(it) != 0).next();
+        let (mut copy, mut shared) =
+            (free.unwrap_or_else(frame::Video::empty), frame::Video::empty());
+        // SAFETY: all three are alive. `copy` is empty and is given buffers, or has those of this shape.
         explained(|| unsafe {
             check(ffi::av_hwframe_transfer_data(copy.as_mut_ptr(), frame.as_ptr(), 0))?;
-            check(ffi::av_frame_copy_props(copy.as_mut_ptr(), frame.as_ptr()))
+            check(ffi::av_frame_ref(shared.as_mut_ptr(), copy.as_ptr()))?;
+            check(ffi::av_frame_copy_props(shared.as_mut_ptr(), frame.as_ptr()))
         })
         .map_err(|cause| format!("a picture cannot be fetched from {}: {cause}", self.name))?;
-        *frame = copy;
+        if self.copies.len() < MAX_COPIES {
+            self.copies.push(copy);
+        }
+        *frame = shared;
         Ok(())
     }
 
     /// Warns that decoding is in software after all.
     pub fn give_up_on(&self, what: &str) {
         warn(&self.warnings, format_args!("{} cannot decode {what}", self.name));
+    }
+}
+
+/// A picture's width, height and format, unless it is in memory.
+fn shape_on_device(frame: &frame::Video) -> Option<[c_int; 3]> {
+    // SAFETY: the frame is alive, and so is the pool that it came from, if any.
+    unsafe {
+        let frame = frame.as_ptr();
+        let pool = (*frame).hw_frames_ctx.as_ref()?.data.cast::<ffi::AVHWFramesContext>();
+        Some([(*frame).width, (*frame).height, raw::integer(&raw const (*pool).sw_format)])
     }
 }
 
@@ -141,7 +174,7 @@ mod tests {
 
     /// No decoder runs on a software driver, but FFmpeg can keep a picture in its memory.
     #[test]
-    fn a_picture_comes_back_from_a_vulkan_device_with_its_time() {
+    fn a_picture_comes_back_from_a_vulkan_device_with_its_time_to_memory_that_is_free() {
         crate::media::logging::init();
         let mut picture = frame::Video::new(Pixel::NV12, 64, 32);
         (0..2).for_each(|plane| picture.data_mut(plane).fill(70 + plane as u8));
@@ -165,9 +198,22 @@ mod tests {
         }
         frame.set_pts(Some(9));
         let mut hardware = Hardware::new("vulkan", Warnings::default());
-        hardware.download(&mut frame).unwrap();
-        assert_eq!((frame.format(), frame.pts()), (Pixel::NV12, Some(9)));
-        assert_eq!([frame.data(0)[63], frame.data(1)[63]], [70, 71]);
+        let mut download = || {
+            let mut shared = frame::Video::empty();
+            // SAFETY: both are alive.
+            check(unsafe { ffi::av_frame_ref(shared.as_mut_ptr(), frame.as_ptr()) }).unwrap();
+            hardware.download(&mut shared).unwrap();
+            assert_eq!((shared.format(), shared.pts()), (Pixel::NV12, Some(9)));
+            assert_eq!([shared.data(0)[63], shared.data(1)[63]], [70, 71]);
+            shared
+        };
+        let (held, mut dropped) = (download(), download());
+        let address = dropped.data(0).as_ptr();
+        assert_ne!(held.data(0).as_ptr(), address);
+        dropped.data_mut(0).fill(0);
+        drop(dropped);
+        assert_eq!(download().data(0).as_ptr(), address);
+        assert_eq!(hardware.copies.len(), 2);
 
         let mut warnings = Vec::new();
         hardware.warnings.update(&mut warnings);

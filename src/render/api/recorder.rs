@@ -8,6 +8,7 @@ use super::engine::{DrawContext, EyeAttachments, EyeImage, EyePassInfo, OutputIm
 use super::late_latch::LateLatch;
 use super::settings::Settings;
 use super::stats::{FrameStats, Profiler};
+use crate::frame::Stager;
 use crate::gpu::{Commands, Error, Gpu, Result, Usage};
 use crate::render::backend::{Backend, DrawRecorder};
 use crate::render::baseline::technique::Technique;
@@ -120,6 +121,11 @@ impl Recorder {
     #[doc(alias("timestamps", "profiling"))]
     pub fn stats(&self) -> Option<&FrameStats> {
         self.profiler.latest.as_ref()
+    }
+
+    /// What lets another thread do the copying for [`Self::upload`].
+    pub fn stager(&self) -> Stager {
+        self.state.resources.videos.stager()
     }
 
     /// As [`Self::upload`], for a frame that is on the GPU already. The next frame that is recorded

@@ -53,7 +53,8 @@ with_first_errors! {
             Self::open(gpu, settings)
         }
 
-        /// Copies a frame to staging memory. From the next picture on, canvases show it as `source`.
+        /// Copies a frame to staging memory, unless a [`Self::stager`] has. From the next picture on,
+        /// canvases show it as `source`.
         /// [`Calibrator`](crate::calibration::Calibrator) calls this for you, and also sets offsets,
         /// alignment and depth.
         ///

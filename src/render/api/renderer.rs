@@ -10,7 +10,7 @@ use super::cpu_timer::CpuTimer;
 use super::settings::Settings;
 use super::stats::FrameStats;
 use super::steps::Planned;
-use crate::frame::{Color, DepthFrame, StereoFrame};
+use crate::frame::{Color, DepthFrame, Stager, StereoFrame};
 use crate::gpu::{self, Error, Gpu, ImageDesc, ImageRef, Readback, Result, Surface, Usage};
 use crate::render::composite::{Output, OutputTarget, YcbcrFormat};
 use crate::render::draws::Inspect;
@@ -103,6 +103,11 @@ impl Renderer {
     /// See [`Recorder::upload`](crate::render::Recorder::upload), errors included.
     pub fn upload(&mut self, source: &str, frame: &StereoFrame) -> Result<()> {
         self.frames.recorder.upload(source, frame)
+    }
+
+    /// See [`Recorder::stager`](crate::render::Recorder::stager).
+    pub fn stager(&self) -> Stager {
+        self.frames.recorder.stager()
     }
 
     /// See [`Recorder::upload_depth`](crate::render::Recorder::upload_depth), errors included.

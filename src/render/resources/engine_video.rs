@@ -10,7 +10,8 @@ use ash::vk::{
 use glam::{Affine2, Affine3A, UVec2, Vec2, Vec3};
 
 use super::planes;
-use super::streaming_texture::{ImageSource, PlaneDesc};
+use super::staging::PlaneDesc;
+use super::streaming_texture::ImageSource;
 use super::video_binding::{self, EyeMapping, VideoBinding};
 use crate::frame::{Color, SphericalMapping};
 use crate::gpu::{Device, Error, ImageDesc, ImageRef, Result};

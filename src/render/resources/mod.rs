@@ -3,6 +3,7 @@
 mod engine_video;
 mod meshes;
 mod planes;
+mod staging;
 mod streaming_texture;
 mod textures;
 mod video;
@@ -17,9 +18,9 @@ pub use video::WantedViews;
 pub use video_binding::VideoBinding;
 pub use video_constants::VideoConstants;
 
+use super::backend::Backend;
 use crate::gpu::{Commands, DeletionQueue};
 
-#[derive(Default)]
 pub struct Resources {
     pub meshes: meshes::Meshes,
     pub textures: textures::Textures,
@@ -28,6 +29,11 @@ pub struct Resources {
 }
 
 impl Resources {
+    pub fn new(backend: &Backend) -> Self {
+        let (meshes, textures, shapes) = Default::default();
+        Self { meshes, textures, videos: video::Videos::new(backend), shapes }
+    }
+
     /// Gives up the copies of whatever no scene has any more.
     pub fn release_unused(&mut self, deletion_queue: &mut DeletionQueue) {
         self.meshes.release_unused(deletion_queue);
@@ -39,6 +45,6 @@ impl Resources {
     pub fn record_uploads(&mut self, commands: &Commands, deletion_queue: &mut DeletionQueue) {
         self.meshes.record_uploads(commands, deletion_queue);
         self.textures.record_uploads(commands, deletion_queue);
-        self.videos.record_uploads(commands);
+        self.videos.record_uploads(commands, deletion_queue);
     }
 }

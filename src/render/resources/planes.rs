@@ -3,9 +3,10 @@
 use ash::vk::{Format, FormatFeatureFlags as Feature, ImageUsageFlags as ImageUsage};
 use glam::UVec2;
 
-use super::streaming_texture::PlaneDesc;
-use crate::frame::{Picture, Plane, Planes};
+use super::staging::PlaneDesc;
+use crate::frame::{Picture, Plane, Planes, StereoFrame};
 use crate::gpu::{Device, ImageDesc};
+use crate::stereo::Eye;
 
 const NARROW_FORMATS: [Format; 3] = [Format::R8_UNORM, Format::R8G8_UNORM, Format::R8G8B8A8_UNORM];
 const WIDE_FORMATS: [Format; 3] =
@@ -15,7 +16,7 @@ const WIDE_FORMATS: [Format; 3] =
 const LEVELS_LEFT_OUT: u32 = 3;
 
 /// Vulkan promises only the 8-bit formats. Without the others, deep video is cut to 8 bits.
-pub fn has_wide_formats(device: &Device) -> bool {
+fn has_wide_formats(device: &Device) -> bool {
     WIDE_FORMATS.iter().all(|&format| can_hold_video(device, format))
 }
 
@@ -27,20 +28,37 @@ pub fn can_hold_video(device: &Device, format: Format) -> bool {
 pub fn texture(size: UVec2, format: Format, layers: u32, texel_bytes: usize) -> PlaneDesc {
     let full = ImageDesc::new(size, format, ImageUsage::SAMPLED).mipmapped();
     let levels = full.levels.saturating_sub(LEVELS_LEFT_OUT).max(1);
-    PlaneDesc { image: ImageDesc { layers, levels, ..full }, texel_bytes }
+    PlaneDesc { image: ImageDesc { layers, levels, ..full }, texel_bytes, cpu_mipmaps: false }
 }
 
-pub fn textures(picture: &Picture, layers: u32, wide: bool) -> Vec<PlaneDesc> {
+/// They have a layer for each eye, or one if the frame is mono.
+pub fn textures(device: &Device, frame: &StereoFrame, cpu_mipmaps: bool) -> Vec<PlaneDesc> {
+    let (picture, layers) = (frame.eye(Eye::Left), if frame.is_mono() { 1 } else { 2 });
+    let wide = picture.bits > 8 && has_wide_formats(device);
     let (formats, sample_bytes) = if wide { (WIDE_FORMATS, 2) } else { (NARROW_FORMATS, 1) };
-    let desc = |(plane, channels): (&Plane, usize)| {
-        texture(plane.size, formats[channels / 2], layers, channels * sample_bytes)
+    let desc = |(plane, channels): (&Plane, usize)| PlaneDesc {
+        cpu_mipmaps: cpu_mipmaps && !wide,
+        ..texture(plane.size, formats[channels / 2], layers, channels * sample_bytes)
     };
     picture.planes().iter().zip([picture.channels(0), 2]).map(desc).collect()
 }
 
-/// Fills one layer of one of the [`textures`]. Cb and Cr are woven together on the way, which costs
-/// no more than copying them and saves each pixel a read.
-pub fn pack(picture: &Picture, texture: usize, wide: bool, packed: &mut [u8]) {
+pub fn are_wide(textures: &[PlaneDesc]) -> bool {
+    WIDE_FORMATS.contains(&textures[0].image.format)
+}
+
+/// Fills every layer of a frame's [`textures`].
+pub fn pack(frame: &StereoFrame, textures: &[PlaneDesc], mut layers: Vec<&mut [u8]>) {
+    for (texture, layers) in layers.chunks_mut(textures[0].image.layers as usize).enumerate() {
+        for (eye, layer) in Eye::BOTH.into_iter().zip(layers) {
+            pack_layer(frame.eye(eye), texture, are_wide(textures), layer);
+        }
+    }
+}
+
+/// Cb and Cr are woven together on the way, which costs no more than copying them and saves each
+/// pixel a read.
+fn pack_layer(picture: &Picture, texture: usize, wide: bool, packed: &mut [u8]) {
     let row_bytes = packed.len() / picture.planes()[texture].size.y as usize;
     let narrow = |sample: &[u8; 2]| (u16::from_ne_bytes(*sample) >> (picture.bits - 8)) as u8;
     let is_woven = texture == 1 && matches!(picture.planes, Planes::Yuv(_));

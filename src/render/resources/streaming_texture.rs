@@ -1,24 +1,13 @@
-//! Textures whose contents keep changing, fed from a ring of staging buffers or from other images.
+//! Textures whose contents keep changing, fed from staging buffers or from other images.
 
-use std::ops::Range;
+use std::sync::Arc;
 
 use ash::vk;
 use glam::UVec2;
 
-use crate::gpu::{Buffer, Commands, Image, ImageDesc, ImageRef, Owned, Result, Usage, extent};
-use crate::render::backend::Backend;
-use crate::render::software::cpu_mipmaps;
-
-/// A multiple of every texel size, and of what any GPU prefers for a copy.
-const COPY_ALIGNMENT: usize = 256;
-
-/// One of the textures.
-#[derive(Clone, Copy, PartialEq)]
-pub struct PlaneDesc {
-    pub image: ImageDesc,
-    /// What a texel takes in a staging buffer, or 0 for a plane that is copied from images.
-    pub texel_bytes: usize,
-}
+use super::staging::{PlaneDesc, Staging};
+use crate::frame::Staged;
+use crate::gpu::{Commands, DeletionQueue, Device, Image, ImageRef, Owned, Result, Usage, extent};
 
 /// Where in another image one layer of one plane is copied from.
 pub struct ImageSource {
@@ -30,9 +19,10 @@ pub struct ImageSource {
 /// What the next frame is to copy.
 enum Pending {
     Nothing,
-    /// From the next staging buffer.
-    TopLevel,
-    EveryLevel,
+    Staged {
+        staged: Staged,
+        is_swapped: bool,
+    },
     /// For each plane, each layer's source.
     Images(Vec<Vec<ImageSource>>),
 }
@@ -41,12 +31,7 @@ pub struct StreamingTexture {
     pub views: Vec<Owned<vk::ImageView>>,
     planes: Vec<PlaneDesc>,
     images: Vec<ImageRef>,
-    /// For each plane, where each level lies in a staging buffer. Its layers follow each other.
-    places: Vec<Vec<Range<usize>>>,
-    ring: Vec<Buffer>,
-    next: usize,
     pending: Pending,
-    cpu_mipmaps: bool,
     needs_mipmaps: bool,
     has_mipmaps: bool,
     /// The stages that sample it.
@@ -55,44 +40,23 @@ pub struct StreamingTexture {
 }
 
 impl StreamingTexture {
-    /// `cpu_mipmaps` needs channels of one byte.
     pub fn new(
-        Backend { device, frames_in_flight, .. }: &Backend,
+        device: &Arc<Device>,
         name: &str,
         planes: Vec<PlaneDesc>,
         sampled: Usage,
-        cpu_mipmaps: bool,
     ) -> Result<Self> {
         let owner = planes.iter().map(|plane| Image::new(device, name, plane.image));
         let owner = owner.collect::<Result<Vec<_>>>()?;
-        let mut len = 0usize;
-        let mut reserve = |PlaneDesc { image, texel_bytes }: &PlaneDesc, level| {
-            let start = len.next_multiple_of(COPY_ALIGNMENT);
-            let texels = image.level_size(level).as_usizevec2().element_product();
-            len = start + texels * image.layers as usize * texel_bytes;
-            start..len
-        };
-        let levels = |plane: &PlaneDesc| if cpu_mipmaps { 0..plane.image.levels } else { 0..1 };
-        let places = planes
-            .iter()
-            .map(|plane| levels(plane).map(|level| reserve(plane, level)).collect())
-            .collect();
-        // One more than can be in flight, so there is always one to write to without waiting.
-        let ring =
-            (0..=*frames_in_flight).filter(|_| len > 0).map(|_| Buffer::staging(device, name, len));
         let views = owner.iter().map(|image| image.array_view(device, name));
         Ok(Self {
             views: views.collect::<Result<_>>()?,
             images: owner.iter().map(|image| **image).collect(),
-            ring: ring.collect::<Result<_>>()?,
-            next: 0,
             pending: Pending::Nothing,
             needs_mipmaps: false,
             has_mipmaps: false,
             _owner: owner,
             planes,
-            places,
-            cpu_mipmaps,
             sampled,
         })
     }
@@ -101,16 +65,9 @@ impl StreamingTexture {
         self.planes == planes
     }
 
-    /// Where to write one layer of one plane, tightly packed, for the next frame to upload.
-    pub fn write(&mut self, plane: usize, layer: usize) -> &mut [u8] {
-        let len = self.places[plane][0].len() / self.planes[plane].image.layers as usize;
-        &mut self.write_all(plane)[layer * len..][..len]
-    }
-
-    /// The same for all of a plane's layers, one after another.
-    pub fn write_all(&mut self, plane: usize) -> &mut [u8] {
-        self.pending = Pending::TopLevel;
-        &mut self.ring[self.next].bytes()[self.places[plane][0].clone()]
+    /// Has the next frame copy a buffer of its planes. `is_swapped` exchanges two layers on the way.
+    pub fn copy_staged(&mut self, staged: Staged, is_swapped: bool) {
+        self.pending = Pending::Staged { staged, is_swapped };
     }
 
     /// Has the next frame copy each layer of each plane from an image that is a copy source.
@@ -119,19 +76,20 @@ impl StreamingTexture {
     }
 
     /// Mipmaps are filled only for a frame that says here that it reads them.
-    pub fn require_mipmaps(&mut self) {
+    pub fn require_mipmaps(&mut self, staging: &Staging) {
         self.needs_mipmaps = true;
-        if self.cpu_mipmaps && matches!(self.pending, Pending::TopLevel) {
-            for (plane, places) in self.planes.iter().zip(&self.places) {
-                let staging = self.ring[self.next].bytes();
-                cpu_mipmaps::fill(staging, places, &plane.image, plane.texel_bytes);
-            }
-            self.pending = Pending::EveryLevel;
+        if let Pending::Staged { staged, .. } = &self.pending {
+            staging.add_mipmaps(staged);
         }
     }
 
     /// Copies what is new, if anything is.
-    pub fn record(&mut self, commands: &Commands) {
+    pub fn record(
+        &mut self,
+        commands: &Commands,
+        staging: &Staging,
+        deletion_queue: &mut DeletionQueue,
+    ) {
         let needs_mipmaps = std::mem::take(&mut self.needs_mipmaps);
         let pending = std::mem::replace(&mut self.pending, Pending::Nothing);
         let last_use = match pending {
@@ -141,26 +99,22 @@ impl StreamingTexture {
             _ => self.sampled.discarded(),
         };
         commands.transition(&self.images, last_use, Usage::COPY_TARGET);
-        match &pending {
+        let mut copied_mipmaps = false;
+        match pending {
             Pending::Nothing => {}
-            Pending::TopLevel => self.copy_staged(commands, 1),
-            Pending::EveryLevel => self.copy_staged(commands, usize::MAX),
-            Pending::Images(sources) => self.copy_images(commands, sources),
+            Pending::Staged { staged, is_swapped } => {
+                copied_mipmaps =
+                    staging.copy(commands, (&staged, is_swapped), &self.images, needs_mipmaps);
+                deletion_queue.push(staged);
+            }
+            Pending::Images(sources) => self.copy_images(commands, &sources),
         }
-        if needs_mipmaps && !matches!(pending, Pending::EveryLevel) {
+        if needs_mipmaps && !copied_mipmaps {
             commands.fill_mipmaps(&self.images, self.sampled);
         } else {
             commands.transition(&self.images, Usage::COPY_TARGET, self.sampled);
         }
         self.has_mipmaps = needs_mipmaps;
-    }
-
-    fn copy_staged(&mut self, commands: &Commands, levels: usize) {
-        for (image, places) in self.images.iter().zip(&self.places) {
-            let offsets = places.iter().take(levels).map(|place| place.start);
-            commands.copy_to_image(self.ring[self.next].raw(), offsets, image);
-        }
-        self.next = (self.next + 1) % self.ring.len();
     }
 
     fn copy_images(&self, commands: &Commands, sources: &[Vec<ImageSource>]) {

@@ -139,7 +139,7 @@ impl Textures {
             self.pending.iter().map(|(_, key)| *self.by_address[key].image).collect();
         commands.transition(&images, Usage::SAMPLED.discarded(), Usage::COPY_TARGET);
         for ((staging, _), image) in self.pending.iter().zip(&images) {
-            commands.copy_to_image(staging.raw(), [0], image);
+            commands.copy_to_image(staging.raw(), image, &[image.buffer_copy(0, 0)]);
         }
         commands.fill_mipmaps(&images, Usage::SAMPLED);
         deletion_queue.push(std::mem::take(&mut self.pending));

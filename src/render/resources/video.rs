@@ -12,16 +12,19 @@ use ash::vk::{
 use glam::UVec2;
 use rayon::prelude::*;
 
-use super::streaming_texture::{PlaneDesc, StreamingTexture};
+use super::staging::{PlaneDesc, Staging};
+use super::streaming_texture::StreamingTexture;
 use super::video_binding::EyeMapping;
 use super::{EngineFrame, VideoBinding, planes};
 use crate::depth::seen_from;
-use crate::frame::{DepthFrame, DepthTexel, Picture, Plane, Planes, StereoFrame};
+use crate::frame::{DepthFrame, DepthTexel, Picture, Plane, Planes, Stager, StereoFrame};
 use crate::gpu::{
     Commands, DeletionQueue, Descriptor, DescriptorSet, Filter, ImageDesc, Result, Usage,
 };
 use crate::render::backend::{Backend, constants as feature};
 use crate::stereo::{Eye, Glasses};
+
+const DEPTH_NAME: &str = "the video's depth";
 
 struct Video {
     planes: StreamingTexture,
@@ -57,32 +60,42 @@ struct ViewMaps {
 }
 
 /// Every source's video, by name.
-#[derive(Default)]
 pub struct Videos {
     by_source: HashMap<String, Video>,
+    staging: Staging,
 }
 
 impl Videos {
+    pub fn new(Backend { device, quality, .. }: &Backend) -> Self {
+        Self { by_source: HashMap::new(), staging: Staging::new(device, quality.cpu_mipmaps) }
+    }
+
+    pub fn stager(&self) -> Stager {
+        self.staging.stager()
+    }
+
     pub fn upload(
         &mut self,
         backend: &mut Backend,
         source: &str,
         frame: &StereoFrame,
     ) -> Result<()> {
-        let first = frame.eye(Eye::Left);
-        let eyes = if frame.is_mono() { &Eye::BOTH[..1] } else { &Eye::BOTH };
-        let wide = first.bits > 8 && planes::has_wide_formats(&backend.device);
-        let textures = planes::textures(first, eyes.len() as u32, wide);
-        let (count, cpu_mipmaps) = (textures.len(), backend.quality.cpu_mipmaps && !wide);
-        let video = self.with_planes(backend, source, textures, cpu_mipmaps)?;
+        let textures = planes::textures(&backend.device, frame, backend.quality.cpu_mipmaps);
+        let (staged, is_swapped) = match frame.staged {
+            Some((staged, is_swapped)) if self.staging.holds(staged, &textures) => {
+                (staged.clone(), is_swapped)
+            }
+            _ => {
+                let pack = |layers: Vec<&mut [u8]>| planes::pack(frame, &textures, layers);
+                (self.staging.fill(&backend.device, "the video", &textures, pack)?, false)
+            }
+        };
+        let wide = planes::are_wide(&textures);
+        let video = self.with_planes(backend, source, textures)?;
+        video.planes.copy_staged(staged, is_swapped);
         video.rebind(backend, VideoBinding::of_frame(frame, wide));
         let whole = || VideoBinding::of_frame(&frame.with_whole_anaglyph(), wide).eyes;
         video.anaglyph = frame.anaglyph().map(|glasses| (glasses, whole()));
-        for &eye in eyes {
-            for plane in 0..count {
-                planes::pack(frame.eye(eye), plane, wide, video.planes.write(plane, eye.index()));
-            }
-        }
         Ok(())
     }
 
@@ -93,7 +106,7 @@ impl Videos {
         frame: &EngineFrame,
     ) -> Result<()> {
         let import = frame.import(&backend.device)?;
-        let video = self.with_planes(backend, source, import.planes, false)?;
+        let video = self.with_planes(backend, source, import.planes)?;
         video.rebind(backend, import.binding);
         video.anaglyph = None;
         video.planes.copy_from(import.sources);
@@ -106,7 +119,8 @@ impl Videos {
         source: &str,
         maps: Option<&DepthFrame>,
     ) -> Result<()> {
-        let video = self.get_or_black(backend, source)?;
+        self.get_or_black(backend, source)?;
+        let video = self.by_source.get_mut(source).expect("it has just been looked for");
         video.maps = maps.cloned();
         video.view_maps.values_mut().for_each(|view_maps| view_maps.holds = None);
         let Some(maps) = maps else {
@@ -116,6 +130,11 @@ impl Videos {
             return Ok(());
         };
         let planes = depth_planes(maps.size(), 2);
+        let staged = self.staging.fill(&backend.device, DEPTH_NAME, &planes, |layers| {
+            for (layer, eye) in layers.into_iter().zip(Eye::BOTH) {
+                layer.copy_from_slice(bytemuck::cast_slice(maps.eye(eye)));
+            }
+        })?;
         let depth = match &mut video.depth {
             Some(depth) if depth.holds(&planes) => depth,
             old => {
@@ -124,9 +143,7 @@ impl Videos {
                 old.insert(new)
             }
         };
-        for eye in Eye::BOTH {
-            depth.write(0, eye.index()).copy_from_slice(bytemuck::cast_slice(maps.eye(eye)));
-        }
+        depth.copy_staged(staged, false);
         Ok(())
     }
 
@@ -167,7 +184,7 @@ impl Videos {
 
     pub fn require_mipmaps(&mut self, source: &str) {
         if let Some(video) = self.by_source.get_mut(source) {
-            video.planes.require_mipmaps();
+            video.planes.require_mipmaps(&self.staging);
         }
     }
 
@@ -178,8 +195,9 @@ impl Videos {
         backend: &mut Backend,
         source: &str,
     ) -> Result<[vk::DescriptorImageInfo; 3]> {
-        let (video, filter) = (self.get_or_black(backend, source)?, backend.quality.mip_filter);
-        video.planes.require_mipmaps();
+        self.get_or_black(backend, source)?;
+        self.require_mipmaps(source);
+        let (video, filter) = (&self.by_source[source], backend.quality.mip_filter);
         let (textures, image_layout) =
             (video.textures(backend, filter, video.depth.as_ref())?, Usage::SAMPLED.layout);
         Ok(textures.map(|(image_view, sampler)| vk::DescriptorImageInfo {
@@ -197,12 +215,12 @@ impl Videos {
         wanted: WantedViews,
         binding: &mut VideoBinding,
     ) -> Result<()> {
-        let video = self.get_or_black(backend, source)?;
+        let Some(video) = self.by_source.get_mut(source) else { return Ok(()) };
         let Some(maps) = video.maps.clone() else { return Ok(()) };
         let size = maps.size().min(wanted.size);
         let planes = depth_planes(size, wanted.views.len() as u32);
         if !video.view_maps.get(&canvas).is_some_and(|found| found.texture.holds(&planes)) {
-            let texture = depth_texture(backend, planes)?;
+            let texture = depth_texture(backend, planes.clone())?;
             let sets = video.descriptor_sets(backend, source, Some(&texture))?;
             let new = ViewMaps { sets, texture, holds: None, is_used: true };
             backend.deletion_queue.push(video.view_maps.insert(canvas, new));
@@ -210,13 +228,13 @@ impl Videos {
         let view_maps =
             video.view_maps.get_mut(&canvas).expect("it was there, or has just been added");
         if view_maps.holds.as_ref() != Some(&wanted) {
-            let layers = view_maps.texture.write_all(0);
-            let layers = layers
-                .par_chunks_mut(size.as_usizevec2().element_product() * size_of::<DepthTexel>());
-            layers.zip(&wanted.views).for_each(|(layer, &(eye, side))| {
-                let texels = seen_from(&maps, eye, side, wanted.offset, size);
-                layer.copy_from_slice(bytemuck::cast_slice(&texels));
-            });
+            let staged = self.staging.fill(&backend.device, DEPTH_NAME, &planes, |layers| {
+                layers.into_par_iter().zip(&wanted.views).for_each(|(layer, &(eye, side))| {
+                    let texels = seen_from(&maps, eye, side, wanted.offset, size);
+                    layer.copy_from_slice(bytemuck::cast_slice(&texels));
+                });
+            })?;
+            view_maps.texture.copy_staged(staged, false);
         }
         (view_maps.holds, view_maps.is_used) = (Some(wanted), true);
         [binding.textures, binding.mipmapped_textures] =
@@ -226,19 +244,19 @@ impl Videos {
         Ok(())
     }
 
-    /// Gives up the views' maps that the last frame did not use.
+    /// Gives up the views' maps that the last frame did not use, and staging memory of other shapes.
     pub fn release_unused(&mut self, deletion_queue: &mut DeletionQueue) {
         for video in self.by_source.values_mut() {
             let unused = video.view_maps.extract_if(|_, maps| !std::mem::take(&mut maps.is_used));
             unused.for_each(|entry| deletion_queue.push(entry));
         }
+        let textures: Vec<_> = self.by_source.values_mut().flat_map(Video::streams).collect();
+        self.staging.release_unused(|planes| textures.iter().any(|texture| texture.holds(planes)));
     }
 
-    pub fn record_uploads(&mut self, commands: &Commands) {
-        for Video { planes, depth, view_maps, .. } in self.by_source.values_mut() {
-            let view_maps = view_maps.values_mut().map(|maps| &mut maps.texture);
-            let textures = std::iter::once(planes).chain(depth).chain(view_maps);
-            textures.for_each(|texture| texture.record(commands));
+    pub fn record_uploads(&mut self, commands: &Commands, deletion_queue: &mut DeletionQueue) {
+        for texture in self.by_source.values_mut().flat_map(Video::streams) {
+            texture.record(commands, &self.staging, deletion_queue);
         }
     }
 
@@ -248,11 +266,10 @@ impl Videos {
         backend: &mut Backend,
         source: &str,
         planes: Vec<PlaneDesc>,
-        cpu_mipmaps: bool,
     ) -> Result<&mut Video> {
         if !self.by_source.get(source).is_some_and(|video| video.planes.holds(&planes)) {
             let planes =
-                StreamingTexture::new(backend, "the video", planes, Usage::SAMPLED, cpu_mipmaps)?;
+                StreamingTexture::new(&backend.device, "the video", planes, Usage::SAMPLED)?;
             let mut old = self.by_source.remove(source);
             let (depth, maps) =
                 old.as_mut().map_or((None, None), |old| (old.depth.take(), old.maps.take()));
@@ -284,6 +301,11 @@ impl Videos {
 }
 
 impl Video {
+    fn streams(&mut self) -> impl Iterator<Item = &mut StreamingTexture> {
+        let view_maps = self.view_maps.values_mut().map(|maps| &mut maps.texture);
+        std::iter::once(&mut self.planes).chain(&mut self.depth).chain(view_maps)
+    }
+
     fn rebind(&mut self, backend: &mut Backend, binding: VideoBinding) {
         if std::mem::replace(&mut self.binding, binding).wraps() != binding.wraps() {
             backend.deletion_queue.push((self.sets.take(), std::mem::take(&mut self.view_maps)));
@@ -325,10 +347,10 @@ impl Video {
 fn depth_planes(size: UVec2, layers: u32) -> Vec<PlaneDesc> {
     let usage = ImageUsage::SAMPLED | ImageUsage::TRANSFER_DST;
     let image = ImageDesc { layers, ..ImageDesc::new(size, Format::R32G32_SFLOAT, usage) };
-    vec![PlaneDesc { image, texel_bytes: size_of::<DepthTexel>() }]
+    vec![PlaneDesc { image, texel_bytes: size_of::<DepthTexel>(), cpu_mipmaps: false }]
 }
 
 fn depth_texture(backend: &Backend, planes: Vec<PlaneDesc>) -> Result<StreamingTexture> {
     let sampled = Usage { stages: Stage::VERTEX_SHADER | Stage::FRAGMENT_SHADER, ..Usage::SAMPLED };
-    StreamingTexture::new(backend, "the video's depth", planes, sampled, false)
+    StreamingTexture::new(&backend.device, DEPTH_NAME, planes, sampled)
 }

@@ -6,15 +6,11 @@ use glam::UVec2;
 
 use crate::gpu::ImageDesc;
 
-/// Fills every level of a staged image from its first. `levels` says where each lies in `staging`.
+/// Fills every level of a staged layer from its first. `levels` says where each lies in `staging`.
 pub fn fill(staging: &mut [u8], levels: &[Range<usize>], image: &ImageDesc, channels: usize) {
     for (level, [whole, half]) in (0..).zip(levels.array_windows()) {
         let (before, after) = staging.split_at_mut(half.start);
-        let wholes = before[whole.clone()].chunks(whole.len() / image.layers as usize);
-        let halves = after.chunks_mut(half.len() / image.layers as usize);
-        for (whole, half) in wholes.zip(halves) {
-            halve(whole, image.level_size(level), channels, half);
-        }
+        halve(&before[whole.clone()], image.level_size(level), channels, &mut after[..half.len()]);
     }
 }
 

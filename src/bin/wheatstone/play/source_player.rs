@@ -71,6 +71,7 @@ impl SourcePlayer {
             world.calibrator.forget(target, &self.name);
             (update.has_switched, update.has_uploaded) = (true, true);
         }
+        self.player.set_stager(target.stager());
         if let Status::Failed(error) = self.player.status()
             && !std::mem::replace(&mut self.has_reported_failure, true)
         {
