@@ -44,7 +44,7 @@ fn a_webp_image_is_read() {
     gltf.json["textures"] = json!([{"extensions": {"EXT_texture_webp": {"source": 0}}}]);
     gltf.json["materials"][0]["emissiveTexture"] = json!({"index": 0});
     let model = gltf.load().unwrap();
-    assert_eq!(model.parts[0].material.emissive_texture.as_ref().unwrap().rgba(), *texels);
+    assert_eq!(model.parts[0].material.emissive_texture.as_ref().unwrap().rgba(), texels.as_raw());
 }
 
 #[test]
