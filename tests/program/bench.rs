@@ -15,15 +15,20 @@ fn ratio<'a>(report: &'a Value, name: &str) -> &'a Value {
     &report["ratios"].as_array().unwrap().iter().find(|ratio| ratio["name"] == name).expect(name)["value"]
 }
 
+fn result<'a>(report: &'a Value, workload: &str, technique: &str) -> &'a Value {
+    let mut results = report["results"].as_array().unwrap().iter();
+    results.find(|it| it["workload"] == workload && it["technique"] == technique).expect(workload)
+}
+
 #[test]
 fn every_workload_is_timed_by_every_technique_and_they_draw_the_same() {
-    let report = report(&mut wheatstone_in(".", &format!("{QUICK} --device {SWIFTSHADER}")));
+    let workloads = "draws,vertices,skinned,fragments,mono-video,stereo-video,flat,room";
+    let arguments = format!("{QUICK} --device {SWIFTSHADER} --workload {workloads}");
+    let report = report(&mut wheatstone_in(".", &arguments));
     assert!(report["device"].as_str().unwrap().contains("SwiftShader"));
     assert_eq!((&report["version"], &report["workaround"]), (&json!(1), &json!("none")));
     let mut results = report["results"].as_array().unwrap().iter();
-    for workload in
-        ["draws", "vertices", "skinned", "fragments", "mono-video", "stereo-video", "flat", "room"]
-    {
+    for workload in workloads.split(',') {
         for (technique, eye_passes) in
             [("multiview", 1), ("two-pass", 2), ("msvr", 2), ("instanced", 1)]
         {
@@ -55,6 +60,82 @@ fn every_workload_is_timed_by_every_technique_and_they_draw_the_same() {
         }
     }
     assert!(ratio(&report, "draws: msvr / two-pass").is_object());
+}
+
+#[test]
+fn multiview_records_each_draw_once_for_any_number_of_views() {
+    let folder = tempfile::tempdir().unwrap();
+    let arguments =
+        format!("{QUICK} --device {LAVAPIPE} --workload draws,views --views 3 -o r.svg -o r.html");
+    let report = report(&mut wheatstone_in(&folder, &arguments));
+    assert_eq!(report["settings"]["views"], 3);
+    let sweep = [1, 2, 3, 4, 6].map(|views| (format!("views-{views}"), views, 50));
+    for (workload, views, objects) in [("draws".into(), 3, 100)].into_iter().chain(sweep) {
+        for (technique, passes) in [("multiview", 1), ("instanced", 1), ("two-pass", views)] {
+            let result = result(&report, &workload, technique);
+            assert_eq!([&result["views"], &result["draws"]], [views, objects * passes + 1]);
+        }
+        for rival in ["two-pass", "instanced"] {
+            assert!(ratio(&report, &format!("{workload}: multiview / {rival}")).is_object());
+        }
+    }
+    for name in ["r.svg", "r.html"] {
+        let text = std::fs::read_to_string(folder.path().join(name)).unwrap();
+        assert!(text.contains("as views grow") && text.matches("<circle").count() >= 5, "{text}");
+    }
+    let (code, message) = failure_of(&mut wheatstone_in(".", "bench --views 4 --foveation inset"));
+    assert!(code == 2 && message.contains("for two views"), "{message}");
+}
+
+#[test]
+fn shadows_foveation_and_the_lit_room_draw_the_same_in_one_pass_as_in_several() {
+    let workloads = "lit-room,cube-shadows,cascades,foveation";
+    let arguments = format!(
+        "{QUICK} --device {LAVAPIPE} --technique multiview,two-pass --workload {workloads}"
+    );
+    let report = report(&mut wheatstone_in(".", &arguments));
+    for workload in workloads.split(',') {
+        assert!(ratio(&report, &format!("{workload}: multiview / two-pass")).is_object());
+    }
+    assert!(ratio(&report, "foveation: foveated / not").is_object());
+
+    // Beside its 50 balls, a frame draws the floor and the composite. Separate passes are culled.
+    for (workload, views) in [("cube-shadows", 6), ("cascades", 4)] {
+        let [together, apart] = ["multiview", "two-pass"]
+            .map(|technique| result(&report, workload, technique)["draws"].as_u64().unwrap());
+        assert!((40..=52).contains(&together), "{workload}: {together}");
+        assert!((together + 2..together * views * 3 / 4).contains(&apart), "{workload}: {apart}");
+    }
+}
+
+#[test]
+fn a_quick_run_opens_with_a_score_whose_work_no_flag_changes() {
+    let arguments =
+        format!("bench --quick --size 32x18 --scale 0.01 --frames 1 --device {LAVAPIPE}");
+    let report = report(&mut wheatstone_in(".", &arguments));
+    let (score, answer) = (&report["score"], report["answer"].as_array().unwrap());
+    let parts = score["parts"].as_array().unwrap();
+    // If the work changes, so must the version.
+    let work: Vec<_> =
+        parts.iter().map(|it| [&it["name"], &it["draws"], &it["triangles"]]).collect();
+    assert_eq!(
+        json!([score["version"], work]),
+        json!([
+            1,
+            [
+                ["draws", 10_001, 120_001],
+                ["vertices", 2, 960_001],
+                ["skinned", 2, 480_001],
+                ["fragments", 2, 11]
+            ]
+        ])
+    );
+    let rates = parts.iter().map(|part| part["frames_a_second"]["median"].as_f64().unwrap());
+    let points = 100.0 * (rates.map(f64::ln).sum::<f64>() / 4.0).exp();
+    assert!(answer[0].as_str().unwrap().starts_with(&format!("Score: {points:.0} (version 1")));
+    assert!(
+        answer[2].as_str().unwrap().starts_with("  CPU time to record many draws: not settled")
+    );
 }
 
 #[test]
@@ -165,7 +246,11 @@ fn comparing_reports_tells_only_what_is_beyond_the_noise() {
         changes.lines().any(|line| line.starts_with("draws") && line.ends_with("+20%, slower")),
         "{changes}"
     );
-    assert!(changes.contains("5 times are the same"), "{changes}");
+    let is_open = |line: &str| line.starts_with("vertices") && line.contains("+20%, not settled");
+    assert!(
+        changes.lines().any(is_open) && changes.contains("4 times differ by under 5%"),
+        "{changes}"
+    );
 
     for (text, cause) in [
         ("", "EOF"),
@@ -178,4 +263,28 @@ fn comparing_reports_tells_only_what_is_beyond_the_noise() {
             failure_of(&mut wheatstone_in(&folder, "bench --compare a.json bad.json"));
         assert!(code == 1 && message.contains("bad.json") && message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn several_reports_share_a_page_on_which_their_names_stay_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut marked_up = version_1([12.0, 12.0, 12.0]);
+    for name in ["a GPU", "wheatstone 0.1.0", "vertices", "room / flat", "none"] {
+        marked_up = marked_up.replace(name, "<i>&\\u001b");
+    }
+    std::fs::write(folder.path().join("a.json"), version_1([10.0, 10.0, 10.0])).unwrap();
+    std::fs::write(folder.path().join("<i>.json"), marked_up).unwrap();
+    for reports in ["<i>.json", "a.json <i>.json a.json"] {
+        let arguments = format!("bench --compare {reports} -o page.html");
+        let said = output_of(&mut wheatstone_in(&folder, &arguments));
+        let page = std::fs::read_to_string(folder.path().join("page.html")).unwrap();
+        assert!(said.contains("<i>&") && !said.contains('\u{1b}'), "{said}");
+        assert!(page.contains("&lt;i&gt;.json") && page.contains("&lt;i&gt;&amp;"), "{page}");
+        assert!(["<i>", "\u{1b}", "<script", "src=", "href="].iter().all(|it| !page.contains(it)));
+        assert_eq!(page.matches("<section").count(), reports.split(' ').count());
+        assert!(page.contains(">12.00 ms<") && page.contains("2.00 (1.90-2.10)"), "{page}");
+    }
+    let (code, message) =
+        failure_of(&mut wheatstone_in(&folder, "bench --compare a.json -o a.json"));
+    assert!(code == 2 && message.contains("must end in .html"), "{message}");
 }

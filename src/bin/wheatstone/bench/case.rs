@@ -1,5 +1,6 @@
 //! One technique drawing one workload.
 
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -16,35 +17,40 @@ const FIRST_FRAMES: u32 = 3;
 /// Each has its own renderer, so that taking turns allocates nothing.
 pub struct Case {
     renderer: Renderer,
+    settings: Settings,
     technique: Technique,
     foveation: Foveation,
-    pub memory_bytes: u64,
 }
 
 impl Case {
     pub fn new(
         gpu: &Gpu,
         settings: &Settings,
-        (technique, foveation): (Technique, Foveation),
-        workload: &mut Workload,
+        technique: Technique,
+        foveation: Foveation,
     ) -> Result<Self> {
-        let before = gpu.memory_in_use();
-        let mut case =
-            Self { renderer: Renderer::new(gpu, settings)?, technique, foveation, memory_bytes: 0 };
-        for frame in 0..FIRST_FRAMES {
-            case.latency(workload, frame)?;
-        }
-        case.memory_bytes = gpu.memory_in_use().saturating_sub(before);
-        Ok(case)
+        let renderer = Renderer::new(gpu, settings)?;
+        Ok(Self { renderer, settings: settings.clone(), technique, foveation })
     }
 
-    /// Both eyes, the left above the right.
+    /// The same with a new renderer. Draw with it before dropping this one, or it will be given the
+    /// very same memory.
+    pub fn successor(&self, gpu: &Gpu) -> Result<Self> {
+        Self::new(gpu, &self.settings, self.technique, self.foveation)
+    }
+
+    /// Draws the frames that cost more than later ones.
+    pub fn start(&mut self, workload: &mut Workload) -> Result<()> {
+        self.run(workload, 0..FIRST_FRAMES).map(drop)
+    }
+
+    /// Every view: a quilt, or the left eye above the right.
     pub fn picture(&mut self, workload: &mut Workload, frame: u32) -> Result<Vec<u8>> {
         workload.upload(&mut self.renderer, frame)?;
         let time = workload.go_to(frame);
-        let shot =
-            Shot::new(&workload.scene).at(time).technique(self.technique).foveation(self.foveation);
-        Ok(self.renderer.render(&shot, workload.size, &Mode::Tb.into())?.rgba)
+        let is_quilt = workload.output.mode == Mode::Quilt;
+        let output = if is_quilt { workload.output } else { Mode::Tb.into() };
+        Ok(self.renderer.render(&self.shot(workload, time), workload.size, &output)?.rgba)
     }
 
     /// From the upload until the GPU has finished. No other frame is in flight to blur the time.
@@ -67,12 +73,24 @@ impl Case {
     ) -> Result<Duration> {
         // The third is the first to wait for an earlier one, as all do from then on.
         let timed = first + 3;
-        (first..timed).try_for_each(|frame| self.submit(workload, frame).map(drop))?;
+        self.submit_all(workload, first..timed)?;
         let started = Instant::now();
-        (timed..timed + count).try_for_each(|frame| self.submit(workload, frame).map(drop))?;
+        self.submit_all(workload, timed..timed + count)?;
         let elapsed = started.elapsed();
         self.renderer.finish()?;
         Ok(elapsed / count)
+    }
+
+    /// The time for all of `frames`, until the GPU has finished the last.
+    pub fn run(&mut self, workload: &mut Workload, frames: Range<u32>) -> Result<Duration> {
+        let started = Instant::now();
+        self.submit_all(workload, frames)?;
+        self.renderer.finish()?;
+        Ok(started.elapsed())
+    }
+
+    fn submit_all(&mut self, workload: &mut Workload, mut frames: Range<u32>) -> Result<()> {
+        frames.try_for_each(|frame| self.submit(workload, frame).map(drop))
     }
 
     /// Returns how long the upload took.
@@ -80,9 +98,11 @@ impl Case {
         let (time, started) = (workload.go_to(frame), Instant::now());
         workload.upload(&mut self.renderer, frame)?;
         let upload = started.elapsed();
-        let shot =
-            Shot::new(&workload.scene).at(time).technique(self.technique).foveation(self.foveation);
-        self.renderer.draw(&shot, workload.size, &workload.output)?;
+        self.renderer.draw(&self.shot(workload, time), workload.size, &workload.output)?;
         Ok(upload)
+    }
+
+    fn shot<'a>(&self, workload: &'a Workload, time: f64) -> Shot<'a> {
+        Shot::new(&workload.scene).at(time).technique(self.technique).foveation(self.foveation)
     }
 }

@@ -38,6 +38,9 @@ pub fn empty_report(args: &BenchArgs, gpu: &Gpu, earlier: Option<&Report>) -> Re
             scene: args.scene.as_ref().map(|path| path.display().to_string()),
             frame_rate: args.preset.and_then(Preset::frame_rate),
             foveated: args.foveation != Foveation::Off,
+            views: args.views.or(earlier.map(|settings| settings.views)).unwrap_or(2),
+            duration: Some(args.schedule().seconds),
+            frames: args.frames,
         },
         ..Report::default()
     })

@@ -6,8 +6,8 @@ use wheatstone::render::Technique;
 use wheatstone::render::Technique::{Instanced, Multiview, TwoPass};
 
 use super::report::{Measure, Ratio};
-use super::samples::{Measured, Variant};
-use super::statistics::Estimate;
+use super::samples::{Measured, Stint, Variant};
+use super::statistics::{Estimate, Summary};
 use super::workload::Kind;
 
 pub fn of_group(group: &[Measured]) -> Vec<Ratio> {
@@ -17,7 +17,7 @@ pub fn of_group(group: &[Measured]) -> Vec<Ratio> {
     };
     let mut ratios = Vec::new();
     for case in group {
-        let (&Measured { kind, technique, variant, .. }, workload) = (case, case.kind.name());
+        let &Measured { kind, ref workload, technique, variant, .. } = case;
         let (this, asked) = (Some(case), find(kind, technique));
         let mut add = |name: String, over: Option<&Measured>, under: Option<&Measured>| {
             if let (Some(over), Some(under)) = (over, under) {
@@ -56,10 +56,12 @@ pub fn of_group(group: &[Measured]) -> Vec<Ratio> {
             }
         }
         if (kind, technique, variant) == (Kind::Draws, Multiview, Variant::AsAsked) {
-            let rounds = case.samples.iter().map(|frame| (frame.stats.prepare, frame.stats.record));
+            let stints = case.stints.iter().map(|stint| {
+                stint.samples.iter().map(|frame| (frame.stats.prepare, frame.stats.record))
+            });
             let name =
                 Measure::Cpu.name_of(&format!("{workload}: preparing / recording multiview"));
-            ratios.extend(estimate(rounds).map(|value| Ratio { name, value: Some(value) }));
+            ratios.extend(estimate(stints).map(|value| Ratio { name, value: Some(value) }));
         }
     }
     ratios
@@ -67,28 +69,55 @@ pub fn of_group(group: &[Measured]) -> Vec<Ratio> {
 
 /// `None` if either has no such time.
 fn ratio(name: &str, measure: Measure, over: &Measured, under: &Measured) -> Option<Ratio> {
-    let rounds = times(over, measure).into_iter().zip(times(under, measure));
-    let value = estimate(rounds.filter_map(|(over, under)| over.zip(under)))?;
+    if measure == Measure::Gpu && over.gpu_refusal().or(under.gpu_refusal()).is_some() {
+        return None;
+    }
+    let value = estimate(over.stints.iter().zip(&under.stints).map(|stints| {
+        let [over, under] = [stints.0, stints.1].map(|it| times(it, measure, over.is_software));
+        over.into_iter().zip(under).filter_map(|(over, under)| over.zip(under))
+    }))?;
     let is_resized = [Variant::TenthOfTheObjects, Variant::TenthOfThePixels, Variant::Unfoveated]
         .contains(&under.variant);
     let is_fair = over.kind != under.kind || is_resized || over.drew_the_same_as(under);
     Some(Ratio { name: measure.name_of(name), value: is_fair.then_some(value) })
 }
 
-fn estimate(rounds: impl Iterator<Item = (Duration, Duration)>) -> Option<Estimate> {
-    let quotients = rounds.map(|(over, under)| over.div_duration_f64(under));
-    let quotients: Vec<f64> = quotients.filter(|quotient| quotient.is_finite()).collect();
-    (!quotients.is_empty()).then(|| Estimate::of(quotients.into_iter()))
+/// Each stint counts once, by the median of its rounds.
+fn estimate(
+    stints: impl Iterator<Item = impl Iterator<Item = (Duration, Duration)>>,
+) -> Option<Estimate> {
+    let mut medians = Vec::new();
+    for rounds in stints {
+        let quotients = rounds.map(|(over, under)| over.div_duration_f64(under));
+        let mut quotients = quotients.filter(|quotient| quotient.is_finite()).peekable();
+        if quotients.peek().is_some() {
+            medians.push(Summary::of(quotients).median);
+        }
+    }
+    (!medians.is_empty()).then(|| Estimate::of(medians.into_iter()))
 }
 
 /// One for each round.
-fn times(case: &Measured, measure: Measure) -> Vec<Option<Duration>> {
-    let frames = case.samples.iter();
+fn times(stint: &Stint, measure: Measure, is_software: bool) -> Vec<Option<Duration>> {
+    let frames = stint.samples.iter();
     match measure {
         Measure::Cpu => frames.map(|frame| Some(frame.stats.record)).collect(),
-        Measure::Gpu if case.gpu_refusal().is_some() => Vec::new(),
-        Measure::Gpu => frames.map(|frame| frame.gpu(case.is_software).ok()).collect(),
+        Measure::Gpu => frames.map(|frame| frame.gpu(is_software).ok()).collect(),
         Measure::Latency => frames.map(|frame| Some(frame.latency)).collect(),
-        Measure::Throughput => case.intervals.iter().copied().map(Some).collect(),
+        Measure::Throughput => stint.intervals.iter().copied().map(Some).collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn renderers_that_are_slow_for_life_widen_the_interval_however_steady_their_frames() {
+        let stint = |rival: u64| {
+            std::iter::repeat_n((Duration::from_millis(10), Duration::from_millis(rival)), 100)
+        };
+        let found = estimate([20, 20, 10, 20, 10, 20].map(stint).into_iter());
+        assert_eq!(found, Some(Estimate { median: 0.5, low: 0.5, high: 1.0, samples: 6 }));
     }
 }

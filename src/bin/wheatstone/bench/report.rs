@@ -1,16 +1,19 @@
 //! A benchmark's results, as they are stored. A field may be added, with a default, but none may
 //! change its name or meaning.
 
+use std::fmt;
 use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::statistics::{Estimate, Summary};
+use super::statistics::{ENOUGH_SAMPLES, Estimate, Summary};
 
 pub const VERSION: u64 = 1;
 const MOST_BYTES: u64 = 16 << 20;
+/// Of results, and of ratios. A whole run has a few hundred.
+const MOST_ROWS: usize = 2000;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Report {
@@ -18,6 +21,7 @@ pub struct Report {
     pub program: String,
     #[serde(default)]
     pub answer: Vec<String>,
+    pub score: Option<Score>,
     pub device: String,
     pub driver: String,
     pub software: bool,
@@ -44,6 +48,42 @@ pub struct Settings {
     pub frame_rate: Option<u32>,
     #[serde(default)]
     pub foveated: bool,
+    #[serde(default = "two")]
+    pub views: u32,
+    /// The seconds for each workload, unless `frames` says how long it is timed.
+    pub duration: Option<f64>,
+    pub frames: Option<u32>,
+}
+
+fn two() -> u32 {
+    2
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Score {
+    /// Of the work that was scored.
+    pub version: u32,
+    pub points: Estimate,
+    pub parts: Vec<ScorePart>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct ScorePart {
+    pub name: String,
+    pub frames_a_second: Estimate,
+    pub draws: u64,
+    pub triangles: u64,
+}
+
+impl fmt::Display for Score {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Self { version, points: Estimate { median, low, high, samples }, .. } = self;
+        write!(formatter, "{median:.0} (version {version}, ")?;
+        match *samples {
+            ..ENOUGH_SAMPLES => write!(formatter, "too few frames for an interval)"),
+            _ => write!(formatter, "95% interval {low:.0} to {high:.0})"),
+        }
+    }
 }
 
 /// How heavy a workload was made.
@@ -84,6 +124,8 @@ pub struct WarmUp {
 pub struct TechniqueResult {
     pub workload: String,
     pub technique: String,
+    #[serde(default = "two")]
+    pub views: u32,
     pub frames: usize,
     pub upload_ms: Option<Summary>,
     pub prepare_ms: Summary,
@@ -138,15 +180,49 @@ impl Measure {
         }
     }
 
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::Cpu => "CPU time",
+            Self::Gpu => "GPU time",
+            Self::Throughput => "time a frame",
+            Self::Latency => "latency",
+        }
+    }
+
     pub fn name_of(self, comparison: &str) -> String {
         format!("{comparison}{}", self.suffix())
     }
 }
 
+/// What the `views` workload is called when it draws this many.
+pub fn sweep_name(views: u32) -> String {
+    format!("views-{views}")
+}
+
 impl Report {
+    /// `None` for a workload that has no scale, and in a report of the first release.
+    pub fn size_of(&self, workload: &str) -> Option<&Size> {
+        let workload = if workload.starts_with("views-") { "views" } else { workload };
+        self.sizes.iter().find(|size| size.workload == workload)
+    }
+
     pub fn scale_of(&self, workload: &str) -> f32 {
-        let own = self.sizes.iter().find(|size| size.workload == workload);
-        own.map_or(self.settings.scale, |size| size.scale)
+        self.size_of(workload).map_or(self.settings.scale, |size| size.scale)
+    }
+
+    pub fn result(&self, workload: &str, technique: &str) -> Option<&TechniqueResult> {
+        self.results.iter().find(|row| row.workload == workload && row.technique == technique)
+    }
+
+    pub fn ratio(&self, workload: &str, comparison: &str, measure: Measure) -> Option<&Ratio> {
+        let name = measure.name_of(&format!("{workload}: {comparison}"));
+        self.ratios.iter().find(|ratio| ratio.name == name)
+    }
+
+    /// Multiview's results in the `views` workload.
+    pub fn sweep(&self) -> impl Iterator<Item = &TechniqueResult> {
+        let results = self.results.iter().filter(|row| row.technique == "multiview");
+        results.filter(|row| row.workload == sweep_name(row.views))
     }
 
     pub fn load(path: &Path) -> Result<Self> {
@@ -166,7 +242,10 @@ impl Report {
                 version <= VERSION,
                 "it is of version {version}, and this program knows up to {VERSION}"
             );
-            Ok(serde_json::from_value(json)?)
+            let report: Self = serde_json::from_value(json)?;
+            let rows = report.results.len().max(report.ratios.len()).max(report.sizes.len());
+            ensure!(rows <= MOST_ROWS, "it has {rows} rows, past the limit of {MOST_ROWS}");
+            Ok(report)
         };
         read().with_context(|| format!("could not read {path:?} as a benchmark report"))
     }
@@ -189,6 +268,9 @@ impl Report {
         };
         let mut settings =
             format!("{width}x{height} an eye, scale {}, MSAA {msaa}", scales.join(", "));
+        if self.settings.views != 2 {
+            settings += &format!(", {} views", self.settings.views);
+        }
         settings.extend(self.settings.foveated.then_some(", foveated"));
         settings.extend(validation.then_some(", with validation"));
         settings.extend((!optimised).then_some(", a debug build"));

@@ -69,14 +69,22 @@ pub enum Variant {
     Minimal,
 }
 
-pub struct Measured {
-    pub kind: Kind,
-    pub technique: Technique,
-    pub variant: Variant,
+/// What was measured while one renderer lived.
+#[derive(Default)]
+pub struct Stint {
     /// One for each round. All of a group's cases draw the same frames in a round.
     pub samples: Vec<Sample>,
     /// Likewise, the time from frame to frame with two in flight.
     pub intervals: Vec<Duration>,
+}
+
+pub struct Measured {
+    pub kind: Kind,
+    pub workload: String,
+    pub views: u32,
+    pub technique: Technique,
+    pub variant: Variant,
+    pub stints: Vec<Stint>,
     /// As RGBA.
     pub pictures: Vec<Vec<u8>>,
     pub memory_bytes: u64,
@@ -86,6 +94,10 @@ pub struct Measured {
 }
 
 impl Measured {
+    fn samples(&self) -> impl Iterator<Item = &Sample> {
+        self.stints.iter().flat_map(|stint| &stint.samples)
+    }
+
     /// Techniques may round an edge differently, but not in more than one pixel in 500.
     pub fn drew_the_same_as(&self, other: &Self) -> bool {
         self.pictures.iter().zip(&other.pictures).all(|(a, b)| {
@@ -96,25 +108,23 @@ impl Measured {
         })
     }
 
-    /// Even a black picture is opaque.
     pub fn drew_nothing(&self) -> bool {
-        self.pictures.iter().all(|picture| picture.chunks(4).any(|pixel| pixel[3] != u8::MAX))
+        self.pictures.iter().all(|picture| is_blank(picture))
     }
 
     /// Why no GPU time is given, which is when over a quarter of them cannot be right.
     pub fn gpu_refusal(&self) -> Option<&'static str> {
-        let mut faults = self.samples.iter().filter_map(|frame| frame.gpu(self.is_software).err());
-        faults.nth(self.samples.len() / 4)
+        let mut faults = self.samples().filter_map(|frame| frame.gpu(self.is_software).err());
+        faults.nth(self.samples().count() / 4)
     }
 
     pub fn to_result(&self) -> Option<TechniqueResult> {
-        let first = self.samples.first().filter(|_| self.variant == Variant::AsAsked)?;
-        let summary =
-            |time: &dyn Fn(&Sample) -> Duration| milliseconds(self.samples.iter().map(time));
+        let first = self.samples().next().filter(|_| self.variant == Variant::AsAsked)?;
+        let summary = |time: &dyn Fn(&Sample) -> Duration| milliseconds(self.samples().map(time));
         let gpu_refusal = self.gpu_refusal();
         let is_believed =
             |frame: &&Sample| gpu_refusal.is_none() && frame.gpu(self.is_software).is_ok();
-        let believed = || self.samples.iter().filter(is_believed).map(|frame| &frame.stats);
+        let believed = || self.samples().filter(is_believed).map(|frame| &frame.stats);
         let mut passes: Vec<Pass> = Vec::new();
         for (name, _) in believed().flat_map(|stats| &stats.passes) {
             if passes.iter().all(|pass| pass.name != *name) {
@@ -125,17 +135,19 @@ impl Measured {
             }
         }
         let gpu = summary(&|frame| frame.gpu_or_wait(self.is_software));
+        let intervals = self.stints.iter().flat_map(|stint| &stint.intervals);
         Some(TechniqueResult {
-            workload: self.kind.name(),
+            workload: self.workload.clone(),
             technique: self.technique.name().into(),
-            frames: self.samples.len(),
+            views: self.views,
+            frames: self.samples().count(),
             upload_ms: Some(summary(&|frame| frame.upload)),
             prepare_ms: summary(&|frame| frame.stats.prepare),
             cpu_ms: summary(&|frame| frame.stats.record),
             gpu_ms: gpu_refusal.is_none().then(|| milliseconds(believed().map(FrameStats::gpu))),
             gpu_refusal: gpu_refusal.map(String::from),
             frame_ms: summary(&|frame| frame.latency),
-            throughput_ms: Some(milliseconds(self.intervals.iter().copied())),
+            throughput_ms: Some(milliseconds(intervals.copied())),
             limit: Some(limit(summary(&Sample::cpu).median, gpu.median)),
             warm_up: Some(self.warm_up),
             passes,
@@ -145,6 +157,11 @@ impl Measured {
             note: self.note.map(String::from),
         })
     }
+}
+
+/// Even a black picture is opaque.
+pub fn is_blank(rgba: &[u8]) -> bool {
+    rgba.chunks(4).any(|pixel| pixel[3] != u8::MAX)
 }
 
 pub fn limit(cpu: f64, gpu: f64) -> Limit {
@@ -169,10 +186,11 @@ mod tests {
         });
         let measured = Measured {
             kind: Kind::Room,
+            workload: "room".into(),
+            views: 2,
             technique: Technique::Multiview,
             variant: Variant::AsAsked,
-            samples: samples.collect(),
-            intervals: vec![waited],
+            stints: vec![Stint { samples: samples.collect(), intervals: vec![waited] }],
             pictures: Vec::new(),
             memory_bytes: 0,
             is_software: false,

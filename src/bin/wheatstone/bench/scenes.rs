@@ -1,8 +1,10 @@
-//! The scenes that are made to load one part of the machine.
+//! The scenes that are made to load one part of the machine. The score is made of some of them, so
+//! a change to those needs a new version of it.
 
+use std::f32::consts::TAU;
 use std::sync::Arc;
 
-use wheatstone::glam::{Vec2, Vec3, Vec4, vec3};
+use wheatstone::glam::{Quat, Vec2, Vec3, Vec4, vec3};
 use wheatstone::scene::{Alpha, Backdrop, Material, Mesh, Model, Object, PointLight, Scene};
 use wheatstone::stereo::Camera;
 
@@ -92,5 +94,56 @@ pub fn fragments(layers: u32) -> Scene {
     scene.lighting.lights = [Vec3::X, Vec3::NEG_X]
         .map(|side| PointLight::new(side + Vec3::NEG_Z * 2.0, Vec3::ONE - side / 2.0))
         .into();
+    scene
+}
+
+/// At scale 1, 1,000 balls of 120 triangles, each a draw call. A smaller scale has fewer balls, and a
+/// larger one has finer balls. `place` gives each its position and size, from a point in a unit cube.
+fn balls(scale: f32, place: impl Fn(Vec3) -> (Vec3, f32)) -> Scene {
+    let mesh = Arc::new(Mesh::sphere(Vec3::ONE, 2 * (6.0 * scale.max(1.0).sqrt()) as u32));
+    bare((0..(1000.0 * scale.min(1.0)).ceil() as u32).map(|index| {
+        let (position, size) = place(spread(index));
+        let model = Model::new(mesh.clone(), colored(spread(3 * index).extend(1.0)));
+        let mut ball = Object::new(model, position);
+        ball.scale = Vec3::splat(size);
+        ball
+    }))
+}
+
+pub fn balls_in_view(scale: f32) -> Scene {
+    balls(scale, |at| ((at - 0.5) * vec3(2.4, 1.4, 1.5) + Vec3::NEG_Z * 3.5, 0.04))
+}
+
+/// Evenly all round it, so that most touch only one of its six faces.
+pub fn balls_round_a_lamp(scale: f32) -> Scene {
+    let mut lamp = PointLight::new(vec3(0.0, 3.0, -2.0), Vec3::splat(6.0));
+    lamp.shadows = true;
+    let mut scene = over_a_floor(balls(scale, |at| {
+        let height = 2.0 * at.y - 1.0;
+        let outward = Vec2::from_angle(TAU * at.x) * (1.0 - height * height).sqrt();
+        (lamp.position + (0.6 + 0.4 * at.z) * vec3(outward.x, height, outward.y), 0.04)
+    }));
+    (scene.lighting.sun, scene.lighting.lights) = (Vec3::ZERO, vec![lamp]);
+    scene
+}
+
+/// From 1 to 60 metres away, with as many in each cascade's ring as in the next.
+pub fn balls_under_the_sun(scale: f32) -> Scene {
+    let mut scene = over_a_floor(balls(scale, |at| {
+        let distance = 60f32.powf(at.z);
+        let outward = Vec2::from_angle(TAU * at.x) * distance;
+        (vec3(outward.x, 4.0 + at.y, outward.y), 0.05 * distance)
+    }));
+    (scene.lighting.shadows, scene.lighting.to_sun) = (true, vec3(0.1, 1.0, 0.2));
+    scene
+}
+
+/// The camera looks down at the shadows and sees no ball, so the eye pass is a single draw.
+fn over_a_floor(mut scene: Scene) -> Scene {
+    let plane = Model::new(Mesh::plane(Vec2::splat(40.0)), colored(Vec4::ONE));
+    let mut floor = Object::new(plane, Vec3::ZERO);
+    (floor.rotation, floor.casts_shadow) = (Quat::from_rotation_x(-TAU / 4.0), false);
+    scene.objects.push(floor);
+    scene.camera = Camera::new(Vec3::Y * 1.5, Vec3::NEG_Z * 2.0);
     scene
 }

@@ -5,10 +5,11 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 use wheatstone::gpu::Gpu;
-use wheatstone::render::{Foveation, Renderer, Technique};
+use wheatstone::render::{Renderer, Technique};
 
-use super::args::BenchArgs;
+use super::args::{BenchArgs, MOST_VIEWS};
 use super::case::Case;
+use super::job::Job;
 use super::report::{Limit, Report, Settings, Size, Sizing};
 use super::samples::{self, Sample, milliseconds};
 use super::workload::{Kind, Workload};
@@ -37,7 +38,11 @@ impl Cost {
 /// A report to take sizes from.
 pub fn load(path: &Path) -> Result<Report> {
     let report = Report::load(path)?;
-    let Settings { size: [width, height], .. } = report.settings;
+    let Settings { size: [width, height], views, .. } = report.settings;
+    ensure!(
+        (1..=MOST_VIEWS).contains(&views),
+        "{path:?} has {views} views, and not 1 to {MOST_VIEWS}"
+    );
     crate::options::values::size(&format!("{width}x{height}"))
         .map_err(|cause| anyhow::anyhow!("{path:?} has a size of {width}x{height}: {cause}"))?;
     for kind in <Kind as clap::ValueEnum>::value_variants() {
@@ -56,23 +61,26 @@ pub fn choose(
     args: &BenchArgs,
     gpu: &Gpu,
     settings: &Settings,
-    kind: Kind,
+    job: &Job,
     earlier: Option<&Report>,
 ) -> Result<Option<Size>> {
-    let (workload, Some((side, most))) = (kind.name(), kind.sizing()) else { return Ok(None) };
-    let earlier =
-        earlier.filter(|report| report.results.iter().any(|row| row.workload == workload));
+    let (workload, Some((side, most))) = (job.kind.name(), job.kind.sizing()) else {
+        return Ok(None);
+    };
+    let earlier = earlier.filter(|report| {
+        report.size_of(&workload).is_some()
+            || report.results.iter().any(|row| row.workload == workload)
+    });
     let (scale, chosen) = match (args.scale, earlier) {
         (Some(scale), _) => (scale, Sizing::Given),
         (_, Some(report)) => (report.scale_of(&workload), Sizing::Reused),
         _ => {
             let progress = ProgressBar::new_spinner().with_message(format!("sizing {workload}"));
-            let mut scratch = Renderer::new(gpu, &args.renderer_settings())?;
+            let mut scratch = Renderer::new(gpu, &job.settings)?;
             let found = search(side, settings.scale / 8.0, most, |scale| {
                 progress.tick();
-                let mut workload =
-                    Workload::new(kind, settings.size.into(), scale, None, &mut scratch)?;
-                cost(args, gpu, &mut workload)
+                let mut workload = Workload::of(&Job { scale, ..job.clone() }, None, &mut scratch)?;
+                cost(args, gpu, job, &mut workload)
             });
             progress.finish_and_clear();
             found?
@@ -102,17 +110,13 @@ fn search(
 }
 
 /// Under multiview, as the others ask more of the CPU and no less of the GPU.
-fn cost(args: &BenchArgs, gpu: &Gpu, workload: &mut Workload) -> Result<Cost> {
-    let mut case = Case::new(
-        gpu,
-        &args.renderer_settings(),
-        (Technique::Multiview, Foveation::Off),
-        workload,
-    )?;
+fn cost(args: &BenchArgs, gpu: &Gpu, job: &Job, workload: &mut Workload) -> Result<Cost> {
+    let mut case = Case::new(gpu, &job.settings, Technique::Multiview, job.foveation)?;
+    case.start(workload)?;
     // An idle GPU runs slowly, which would make every workload seem heavy enough.
-    let (started, seconds) = (std::time::Instant::now(), args.duration / 50.0);
+    let (started, seconds) = (std::time::Instant::now(), args.schedule().seconds / 50.0);
     while started.elapsed().as_secs_f64() < seconds.min(0.25) {
-        case.interval(workload, 0, 1)?;
+        case.run(workload, 0..2)?;
     }
     let frames = (0..3).map(|frame| case.latency(workload, frame)).collect::<Result<Vec<_>>>()?;
     let on_gpu = frames.iter().map(|frame| frame.gpu_or_wait(gpu.info().software));

@@ -22,6 +22,7 @@ use super::workload::Workload;
 use crate::world::aspect_of;
 
 pub struct Minimal {
+    pub msaa: u32,
     eyes: Pass,
     show: Pass,
     eyes_set: vk::DescriptorSet,
@@ -59,6 +60,7 @@ impl Minimal {
         let fence = create!(objects, create_fence, destroy_fence, vk::FenceCreateInfo::default());
         let (index_offset, index_count) = (vertices.len() as u64, source.indices().len() as u32);
         let minimal = Self {
+            msaa,
             eyes,
             show,
             eyes_set,

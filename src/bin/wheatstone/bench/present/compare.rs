@@ -1,7 +1,7 @@
 //! What changed between two reports, beyond their noise.
 
-use super::report::{Report, TechniqueResult, printable};
-use super::statistics::{ENOUGH_SAMPLES, Estimate, Summary};
+use crate::bench::report::{Report, TechniqueResult, printable};
+use crate::bench::statistics::{ENOUGH_SAMPLES, Estimate, Summary};
 
 /// Two runs differ by more than one run's spread shows, from clocks and from memory layout.
 const LEAST_CHANGE: f64 = 0.05;
@@ -15,16 +15,14 @@ pub fn changes(before: &Report, after: &Report) -> String {
             format!("{name:11}differs: {old}, then {new}")
         });
     }
+    lines.extend(scores(before, after));
     lines.push(String::new());
     let name = |result: &TechniqueResult| {
         printable(&format!("{:13}{:17}", result.workload, result.technique))
     };
-    let find = |report: &Report, wanted: &TechniqueResult| {
-        report.results.iter().position(|result| name(result) == name(wanted))
-    };
     let mut unchanged = 0;
     for old in &before.results {
-        let Some(new) = find(after, old).map(|index| &after.results[index]) else {
+        let Some(new) = after.result(&old.workload, &old.technique) else {
             lines.push(format!("{}only in the first", name(old)));
             continue;
         };
@@ -33,14 +31,17 @@ pub fn changes(before: &Report, after: &Report) -> String {
             continue;
         }
         let scales = [before, after].map(|report| report.scale_of(&old.workload));
-        let is_sized =
-            |report: &Report| report.sizes.iter().any(|size| size.workload == old.workload);
+        let is_sized = |report: &Report| report.size_of(&old.workload).is_some();
         if (is_sized(before) || is_sized(after)) && scales[0] != scales[1] {
             let [was, is] = scales;
             lines.push(format!(
                 "{}at scale {was}, then {is}; --sizes-from keeps them alike",
                 name(old)
             ));
+            continue;
+        }
+        if old.views != new.views {
+            lines.push(format!("{}with {} views, then {}", name(old), old.views, new.views));
             continue;
         }
         let times = [
@@ -61,7 +62,8 @@ pub fn changes(before: &Report, after: &Report) -> String {
             }
         }
     }
-    let added = after.results.iter().filter(|new| find(before, new).is_none());
+    let added =
+        after.results.iter().filter(|new| before.result(&new.workload, &new.technique).is_none());
     lines.extend(added.map(|new| format!("{}only in the second", name(new))));
     for old in &before.ratios {
         let new = after.ratios.iter().find(|new| new.name == old.name).and_then(|new| new.value);
@@ -74,22 +76,40 @@ pub fn changes(before: &Report, after: &Report) -> String {
             ));
         }
     }
-    lines.push(format!("{unchanged} times are the same, within the noise"));
+    lines.push(format!("{unchanged} times differ by under {:.0}%", 100.0 * LEAST_CHANGE));
     lines.join("\n") + "\n"
 }
 
-/// A ratio has moved if its intervals do not overlap.
+fn scores(before: &Report, after: &Report) -> Option<String> {
+    let (was, is) = before.score.as_ref().zip(after.score.as_ref())?;
+    let change = is.points.median / was.points.median - 1.0;
+    let verdict = if was.version != is.version {
+        "these versions cannot be compared".into()
+    } else if has_moved(was.points, is.points) || change.abs() <= LEAST_CHANGE {
+        format!("{:+.0}%", 100.0 * change)
+    } else {
+        format!("{:+.0}%, not settled", 100.0 * change)
+    };
+    Some(format!("{:11}{was}, then {is}: {verdict}", "score"))
+}
+
+/// An estimate has moved if its intervals do not overlap.
 fn has_moved(was: Estimate, is: Estimate) -> bool {
     was.samples.min(is.samples) >= ENOUGH_SAMPLES
         && (is.low > was.high || is.high < was.low)
         && (is.median / was.median - 1.0).abs() > LEAST_CHANGE
 }
 
-/// A change counts if the middle halves of the two sets of frames do not overlap.
+/// `None` for a small change. A large one counts if the middle halves of the two sets of frames do
+/// not overlap.
 fn verdict(was: Summary, is: Summary) -> Option<String> {
     let change = is.median / was.median - 1.0;
-    let is_clear = (is.p25 > was.p75 || is.p75 < was.p25) && change.abs() > LEAST_CHANGE;
-    is_clear.then(|| {
-        format!("{:+.0}%, {}", 100.0 * change, if change > 0.0 { "slower" } else { "faster" })
-    })
+    let way = if is.p25 > was.p75 {
+        "slower"
+    } else if is.p75 < was.p25 {
+        "faster"
+    } else {
+        "not settled: the frames vary as much"
+    };
+    (change.abs() > LEAST_CHANGE).then(|| format!("{:+.0}%, {way}", 100.0 * change))
 }
