@@ -12,5 +12,9 @@ layout(location = 0) out vec4 color;
 void main() {
     // The wrap serves a target that holds both eyes side by side.
     ivec2 pixel = ivec2(gl_FragCoord.xy) % textureSize(reflection, 0).xy;
-    color = stored(texelFetch(reflection, ivec3(pixel, views[VIEW].layer), 0).rgb * push.base_color.rgb, 1.0);
+    vec4 reflected = texelFetch(reflection, ivec3(pixel, views[VIEW].layer), 0);
+    color = stored(reflected.rgb * push.base_color.rgb, 1.0);
+    if (HAS(HIGH_RANGE)) {
+        color.a = reflected.a; // A film is still a film in a mirror.
+    }
 }

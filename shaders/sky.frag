@@ -23,5 +23,5 @@ void main() {
         vec3 lit = cloud.rgb * (scene.ambient_above + scene.sun * (0.5 + glow));
         light = mix(light, lit, cloud.a * smoothstep(0.0, 0.15, direction.y));
     }
-    color = stored(light, 1.0);
+    color = stored(exposed(light), 1.0);
 }

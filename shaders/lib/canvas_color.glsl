@@ -68,5 +68,5 @@ vec4 canvas_color(vec3 signal, float parallax, float near) {
         return vec4(signal, 1.0); // It is sRGB already.
     }
     vec3 picture = to_linear_light(signal);
-    return stored(HAS(WIREFRAME) ? with_wires(picture, parallax, near) : picture, 1.0);
+    return stored_film(HAS(WIREFRAME) ? with_wires(picture, parallax, near) : picture);
 }

@@ -11,6 +11,21 @@ const uint MAX_VIEWS = 32;
 const uint STANDARD_DEPTH = 1 << 0;
 const uint ENCODE_SRGB = 1 << 16;
 
+// A whole pass's, from the scene's effects. The bits below them are each draw's own.
+const uint EXPOSED = 1 << 25;
+// The target takes light that is brighter than white, and has a film marked by an alpha of 0.
+const uint HIGH_RANGE = 1 << 26;
+const uint AMBIENT_OCCLUSION = 1 << 27;
+const uint CANVAS_LIGHTS = 1 << 28;
+const uint IMAGE_LIGHT = 1 << 29;
+// Meshes give their normals in place of their colours.
+const uint NORMALS = 1 << 30;
+// The most light that is stored. An infinity would spread through every blur.
+const uint BRIGHTEST = 4096;
+const uint MAX_CANVAS_LIGHTS = 4;
+const uint CANVAS_LIGHT_SIDE = 64;
+const uint IMAGE_LIGHT_SIDE = 128;
+
 // Meshes
 const uint BASE_COLOR_TEXTURE = 1 << 1;
 const uint METALLIC_ROUGHNESS_TEXTURE = 1 << 2;
@@ -34,6 +49,10 @@ const uint OWN_UVS = 1 << 18;
 const uint TANGENTS = 1 << 19;
 const uint MODEL_LIGHTS = 1 << 20;
 const uint SPECULAR_GLOSSINESS = 1 << 21;
+// In place of LIT, for a software driver: see src/render/software/plain.rs.
+const uint VERTEX_LIT = 1 << 22;
+// It may be inside a film, where the scene around the canvas has no effect on it.
+const uint ENTERS = 1 << 23;
 const uint MAX_LAMPS = 4;
 const uint MAX_MODEL_LIGHTS = 16;
 const uint CASCADES = 4;
@@ -59,6 +78,11 @@ const uint MIST = 1 << 1;
 const uint SHOW_COMFORT = 1 << 2;
 const uint SHOW_VERTICAL_PARALLAX = 1 << 3;
 const uint SHOW_POSITION = 1 << 4;
+
+// Bloom, and the tone map
+const uint FROM_THE_EYES = 1 << 1;
+const uint BLOOM = 1 << 2;
+const uint NEUTRAL = 1 << 3;
 
 // The composite pass. Unless it is told how to pack them, it shows one eye at each pixel.
 const uint ANAGLYPH = 1 << 1;

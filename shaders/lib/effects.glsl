@@ -18,7 +18,7 @@ vec4 mist(vec3 world) {
     vec2 densities = exp(-max(heights, -20.0));
     float rise = heights.y - heights.x;
     float mean = abs(rise) > 0.01 ? (densities.x - densities.y) / rise : densities.x;
-    return vec4(scene.mist_color, 1.0) * (1.0 - exp(-scene.mist_density * mean * distance(world, eye_position)));
+    return vec4(exposed(scene.mist_color), 1.0) * (1.0 - exp(-scene.mist_density * mean * distance(world, eye_position)));
 }
 
 // Magenta is too near and blue is too far. Yellow is in front of the screen yet at its side edge,

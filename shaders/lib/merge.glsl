@@ -1,32 +1,27 @@
 // One eye from its wide view and its inset. The host's side is src/render/foveation.rs.
 
-#include "view.glsl"
+#include "fill.glsl"
 
 // Both wide views, and then both insets. They have the target's format, so nothing is converted.
 layout(set = 1, binding = 0) uniform sampler2DArray layers;
 
-layout(location = 0) in vec2 clip;
-layout(location = 1) flat in float eye;
-
-layout(location = 0) out vec4 color;
-
 vec2 zoom() {
-    return push.base_color.xy;
+    return CONSTANTS.xy;
 }
 
 vec3 in_wide_view() {
-    return vec3(clip * 0.5 + 0.5, eye);
+    return vec3(uv, layer);
 }
 
 // An inset's texels are the eye's own pixels, so it needs no filter.
 ivec3 in_inset() {
     vec2 size = vec2(textureSize(layers, 0).xy);
-    return ivec3(clamp((clip * zoom() * 0.5 + 0.5) * size, vec2(0.0), size - 1.0), eye + 2.0);
+    return ivec3(clamp(((uv - 0.5) * zoom() + 0.5) * size, vec2(0.0), size - 1.0), layer + 2);
 }
 
 // 1 over the middle half, and falling to 0 over the inset's rim, so that there is no seam.
 float share_of_inset() {
-    vec2 share = 1.0 - smoothstep(vec2(0.5), 1.0 / zoom(), abs(clip));
+    vec2 share = 1.0 - smoothstep(vec2(0.5), 1.0 / zoom(), abs(2.0 * uv - 1.0));
     return share.x * share.y;
 }
 

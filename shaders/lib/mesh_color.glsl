@@ -83,7 +83,7 @@ vec3 lit(vec3 base) {
         emitted *= texture(emissive_texture, map_uv(emissive_and_occlusion_uvs.xy)).rgb;
     }
     Surface surface = surface_of(base, normal);
-    vec3 world = HAS(LAMPS | MODEL_LIGHTS) ? scene.middle - to_middle : vec3(0.0);
+    vec3 world = HAS(LAMPS | MODEL_LIGHTS | CANVAS_LIGHTS | AMBIENT_OCCLUSION) ? scene.middle - to_middle : vec3(0.0);
     return shade(surface, world, facing, sunlight(shadow_position, shadow_lift)) + emitted;
 }
 
@@ -92,5 +92,8 @@ vec4 base_color() {
 }
 
 vec3 mesh_light(vec3 base) {
-    return HAS(LIT) ? lit(base) : base;
+    if (HAS(NORMALS)) {
+        return normalize(gl_FrontFacing ? vertex_normal : -vertex_normal);
+    }
+    return exposed(HAS(LIT) ? lit(base) : base);
 }

@@ -23,7 +23,7 @@ vec3 shadow_lift(vec3 facing) {
 
 void emit_surface(vec3 world, vec3 mesh_normal, vec4 mesh_tangent) {
     vec3 facing = normalize(turned_normal(mesh_normal, model_rows));
-    if (HAS(LIT)) {
+    if (HAS(LIT | NORMALS)) {
         out_normal = facing;
     }
     if (HAS(LIT | ALPHA_BLEND)) {
@@ -43,4 +43,8 @@ void emit_surface(vec3 world, vec3 mesh_normal, vec4 mesh_tangent) {
     }
     out_uv = uv;
     out_color = vertex_color * instance_color * push.base_color;
+    if (HAS(VERTEX_LIT)) {
+        vec3 ambient = mix(scene.ambient_below, scene.ambient_above, facing.y * 0.5 + 0.5);
+        out_color.rgb *= ambient + scene.sun * max(dot(facing, scene.to_sun), 0.0);
+    }
 }

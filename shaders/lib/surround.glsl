@@ -11,8 +11,6 @@ layout(location = 1) flat in int eye;
 
 layout(location = 0) out vec4 color;
 
-const float PI = 3.14159265;
-
 // Where a direction lies on the picture, and in z how many radians inside its edge.
 vec3 equirectangular(vec3 direction) {
     float level = length(direction.xz);
@@ -42,6 +40,7 @@ vec2 draw_surround(vec3 direction) {
     vec4 at = vec4(mapping.shown_to_luma * shown, mapping.shown_to_chroma * shown);
     vec3 texels = read_planes_at_level(at, min(float(eye), canvas.video.last_layer), level);
     vec3 light = to_linear_light(vec4(texels, 1.0) * mapping.texels_to_rgb_rows);
+    light = HAS(HIGH_RANGE) ? min(light, float(BRIGHTEST)) : light;
     color = stored(light, canvas.is_whole != 0 ? 1.0 : clamp(place.z / pixel + 0.5, 0.0, 1.0));
     return place.xy;
 }

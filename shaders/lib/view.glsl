@@ -8,6 +8,8 @@
 #include "constants.glsl"
 #include "srgb.glsl"
 
+const float PI = 3.14159265;
+
 struct View {
     mat4 view_projection;
     mat4 clip_to_world;
@@ -41,6 +43,14 @@ struct ModelLight {
     vec4 cone;
 };
 
+struct CanvasLight {
+    vec3 middle;
+    float strength;
+    // From one edge to the other.
+    vec3 across;
+    vec3 down;
+};
+
 // What the views share.
 struct Scene {
     vec4 unread; // For a software driver: see docs/architecture.md.
@@ -71,8 +81,12 @@ struct Scene {
     float lamp_near;
     float lamp_face_share;
     uint model_light_count;
+    uint canvas_light_count;
     Lamp lamps[MAX_LAMPS];
     ModelLight model_lights[MAX_MODEL_LIGHTS];
+    CanvasLight canvas_lights[MAX_CANVAS_LIGHTS];
+    mat4 world_to_openness[2];
+    float exposure;
 };
 
 layout(set = 0, binding = 0) uniform Pass {
@@ -112,6 +126,19 @@ layout(location = INSTANCED_VIEW_LOCATION) flat in int instanced_view;
 // Between the depth buffer's values and reversed depth, either way.
 float flip_if_standard(float depth) {
     return HAS(STANDARD_DEPTH) ? 1.0 - depth : depth;
+}
+
+// For the scene's own light. A film's is stored as it is.
+vec3 exposed(vec3 light) {
+    if (HAS(EXPOSED)) {
+        light *= scene.exposure;
+    }
+    return HAS(HIGH_RANGE) ? clamp(light, 0.0, float(BRIGHTEST)) : light;
+}
+
+// stored(), for a film's light.
+vec4 stored_film(vec3 light) {
+    return HAS(HIGH_RANGE) ? vec4(min(light, float(BRIGHTEST)), 0.0) : stored(light, 1.0);
 }
 
 vec3 sky_gradient(float height) {

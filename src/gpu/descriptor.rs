@@ -78,7 +78,7 @@ impl Filter {
 }
 
 /// What one binding points at.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Descriptor {
     Texture(vk::ImageView, vk::Sampler),
     DepthInput(vk::ImageView),

@@ -14,6 +14,8 @@ pub(crate) enum Blend {
     ReplaceEach(u32),
     /// Lays premultiplied colour over what is there.
     Over,
+    /// The same for colour, but what it covers is taken out of the alpha that is there.
+    OverClearingAlpha,
     /// Leaves it alone.
     Keep,
     /// The subpass has none.
@@ -147,19 +149,18 @@ impl Blend {
     fn attachments(self) -> Vec<vk::PipelineColorBlendAttachmentState> {
         let keep = vk::PipelineColorBlendAttachmentState::default();
         let replace = keep.color_write_mask(vk::ColorComponentFlags::RGBA);
+        let over = replace
+            .blend_enable(true)
+            .src_color_blend_factor(vk::BlendFactor::ONE)
+            .dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
+            .dst_alpha_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA);
         match self {
             Blend::NoAttachment => Vec::new(),
             Blend::Keep => vec![keep],
             Blend::Replace => vec![replace],
             Blend::ReplaceEach(count) => vec![replace; count as usize],
-            Blend::Over => vec![
-                replace
-                    .blend_enable(true)
-                    .src_color_blend_factor(vk::BlendFactor::ONE)
-                    .dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
-                    .src_alpha_blend_factor(vk::BlendFactor::ONE)
-                    .dst_alpha_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA),
-            ],
+            Blend::Over => vec![over.src_alpha_blend_factor(vk::BlendFactor::ONE)],
+            Blend::OverClearingAlpha => vec![over.src_alpha_blend_factor(vk::BlendFactor::ZERO)],
         }
     }
 }

@@ -6,12 +6,16 @@ use std::ops::Range;
 use ash::vk;
 use glam::Vec3;
 
-use super::backend::{DepthConvention, Draw, DrawPhase, DrawRecorder, Routing, SubpassBindings};
+use super::backend::{
+    DepthConvention, Draw, DrawPhase, DrawRecorder, PassInfo, Routing, SubpassBindings,
+    constants as feature,
+};
 use super::draws::{Contents, DrawBuilder, DrawCanvases, EyeDraws};
+use super::lights::Lights;
 use super::render_pass::RenderPassDesc;
 use super::state::RenderState;
 use super::targets::{Framebuffer, Target};
-use super::uniforms::{self, SceneUniforms, Shadows};
+use super::uniforms::{self, SceneUniforms};
 use super::views::{View, Viewpoint};
 use crate::gpu::{Result, encoding};
 use crate::scene::{Backdrop, Mirror};
@@ -24,6 +28,12 @@ pub enum Role {
     SceneOnCanvas,
     /// Whole eyes, from their wide views and insets.
     Merge,
+    /// The finished eyes, from those of high range.
+    ToneMap,
+    /// The six faces around a point, for image-based light.
+    Probe,
+    /// The surfaces that ambient occlusion is worked out from.
+    Normals,
 }
 
 /// What is to be drawn, from where, and into what.
@@ -33,7 +43,7 @@ pub struct EyeJob<'a> {
     pub viewpoint: &'a Viewpoint<'a>,
     pub contents: Contents<'a>,
     pub draw_canvases: DrawCanvases,
-    pub shadows: Shadows,
+    pub lights: Lights,
     pub target: &'a Target,
     pub desc: RenderPassDesc,
     /// All that will be looked at, if that is not the whole target.
@@ -53,7 +63,7 @@ impl<'a> EyeJob<'a> {
             viewpoint,
             contents: Contents::default(),
             draw_canvases: state.draw_canvases,
-            shadows: Shadows::default(),
+            lights: Lights::default(),
             target,
             desc: RenderPassDesc {
                 correlated: viewpoint.correlated,
@@ -61,6 +71,12 @@ impl<'a> EyeJob<'a> {
             },
             scissor: None,
         }
+    }
+
+    /// For a picture that has no edges to smooth, or whose edges do not matter.
+    pub fn without_msaa(self, state: &RenderState) -> Self {
+        let desc = self.target.render_pass(&state.backend.device, Some(1));
+        Self { desc: RenderPassDesc { correlated: self.desc.correlated, ..desc }, ..self }
     }
 }
 
@@ -79,7 +95,7 @@ pub struct EyePass {
     /// One, unless there are more views than a render pass can take.
     pub batches: Vec<ViewBatch>,
     pub draws: EyeDraws,
-    shadow_maps: Option<vk::DescriptorSet>,
+    light_maps: Option<vk::DescriptorSet>,
     background: Vec3,
     scissor: Option<vk::Rect2D>,
 }
@@ -87,7 +103,7 @@ pub struct EyePass {
 impl EyePass {
     pub fn new(state: &mut RenderState, job: &EyeJob, routing: Routing) -> Result<Self> {
         let RenderState { backend, resources, targets, .. } = state;
-        let scene = SceneUniforms::new(job.viewpoint, &job.shadows, job.contents.model_lights);
+        let scene = SceneUniforms::new(job.viewpoint, &job.lights, job.contents.model_lights);
         let mut batches = Vec::new();
         for views in routing.batches(&backend.device, job.viewpoint.count()) {
             batches.push(ViewBatch {
@@ -102,7 +118,9 @@ impl EyePass {
             });
         }
         // Every batch has as many views, so the pipelines of the first serve them all.
-        let pass = batches[0].framebuffer.pass;
+        let pass = PassInfo { features: job.lights.features, ..batches[0].framebuffer.pass };
+        let layout = &backend.pipelines.layouts.light_maps;
+        let light_maps = job.lights.maps().map(|maps| targets.set(layout, maps)).transpose()?;
         let builder = &mut DrawBuilder::new(backend, resources, job.viewpoint, pass);
         let canvases = (job.draw_canvases)(builder, &job.contents)?;
         Ok(Self {
@@ -111,17 +129,16 @@ impl EyePass {
                 Role::Reflection(_) => c"reflection",
                 Role::SceneOnCanvas => c"scene on a canvas",
                 Role::Merge => c"merge insets",
+                Role::ToneMap => c"tone map",
+                Role::Probe => c"probe",
+                Role::Normals => c"normals and depth",
             },
             role: job.role,
             views: job.viewpoint.views.clone(),
             batches,
             draws: EyeDraws::new(builder, &job.contents, canvases, &job.desc)?,
-            shadow_maps: job.shadows.maps,
-            background: if let Backdrop::Color(color) = job.viewpoint.scene.backdrop {
-                color
-            } else {
-                Vec3::ZERO
-            },
+            light_maps,
+            background: background(job),
             scissor: job.scissor,
         })
     }
@@ -150,7 +167,7 @@ impl EyePass {
             size,
             scissor: self.scissor,
             depth: pass.depth,
-            shadow_map: self.shadow_maps,
+            light_maps: self.light_maps,
             depth_input: None,
         };
         let draws = &self.draws;
@@ -181,4 +198,13 @@ impl EyePass {
             recorder.counts.culled = draws.culled;
         }
     }
+}
+
+/// What the target is cleared to. This is `exposed()` of `shaders/lib/view.glsl`.
+fn background(job: &EyeJob) -> Vec3 {
+    let scene = job.viewpoint.scene;
+    let Backdrop::Color(color) = scene.backdrop else { return Vec3::ZERO };
+    let exposure =
+        if job.lights.features & feature::EXPOSED == 0 { 1.0 } else { scene.post.exposure };
+    (color * exposure).min(Vec3::splat(feature::BRIGHTEST as f32))
 }

@@ -5,6 +5,9 @@
 
 use glam::{UVec2, Vec2};
 
+use super::backend::Shader;
+use super::draws::Fill;
+use super::targets::Target;
 use super::views::{View, Viewpoint};
 
 named_enum! {
@@ -40,7 +43,7 @@ impl Insets {
     }
 
     /// How many times as large an inset shows things as a wide view does.
-    pub fn zoom(&self) -> Vec2 {
+    fn zoom(&self) -> Vec2 {
         self.eye_size.as_vec2() / self.size.as_vec2()
     }
 
@@ -50,6 +53,14 @@ impl Insets {
         let mut four = Viewpoint { size: self.size, ..eyes.clone() };
         four.views.extend(eyes.views.iter().map(|&eye| View { zoom: self.zoom(), ..eye }));
         four
+    }
+
+    /// The draw that makes whole eyes of those four `layers`.
+    pub fn merge(&self, layers: &Target) -> Fill {
+        let has_depth = layers.depth.is_some();
+        let shader = if has_depth { Shader::MergeWithDepthFrag } else { Shader::MergeFrag };
+        let constants = self.zoom().extend(0.0).extend(0.0);
+        Fill { constants, has_depth, ..Fill::new(shader, layers.texture()) }
     }
 
     /// Two triangles, in screen positions, that a wide view need not draw.

@@ -2,12 +2,14 @@
 //!
 //! | Read next | For |
 //! |---|---|
+//! | `api/steps.rs` | Who asks for the list, and who has it recorded |
 //! | `plan.rs` | How the list is made of a scene |
 //! | `shot.rs`, `views.rs`, `uniforms.rs` | The views of a pass, and how a shader finds its own |
 //! | `render_pass.rs`, `backend/routing.rs`, `targets.rs` | The view mask, and the layered images that it draws to |
 //! | `eye_pass.rs`, `shadow.rs`, `composite.rs` | Each kind of pass |
 //! | `light_views.rs`, `shadow_maps.rs`, `foveation.rs` | Cascades, a lamp's faces, and insets |
 //! | `draws/mod.rs` | What an eye pass draws, in order: `objects.rs`, `canvas.rs`, `occlusion.rs` |
+//! | `post/mod.rs`, `lights.rs` | The effects that a scene may ask for |
 
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -15,6 +17,7 @@ use std::sync::Arc;
 use super::backend::DrawRecorder;
 use super::composite::CompositePass;
 use super::eye_pass::EyePass;
+use super::post::FilterPass;
 use super::resources::Resources;
 use super::shadow::ShadowPass;
 use super::targets::Target;
@@ -29,6 +32,8 @@ pub enum Pass {
     Shadow(ShadowPass),
     /// Draws a scene, with a layer for each view: the eyes, a reflection or a scene on a canvas.
     Views(EyePass),
+    /// Makes each layer of an image from other images: a step of bloom, say.
+    Filter(FilterPass),
     /// Makes a texture of what was just drawn.
     MakeSampled(Arc<Target>),
     /// Makes one picture of the layers: an anaglyph, side by side, or any other mode.
@@ -54,6 +59,7 @@ pub fn record(
             }
             Pass::Shadow(pass) => commands.section(pass.name, || pass.record(recorder)),
             Pass::Views(pass) => commands.section(pass.name, || pass.record(recorder)),
+            Pass::Filter(pass) => commands.section(pass.name, || pass.record(recorder)),
             Pass::MakeSampled(target) => target.make_sampled(commands),
             Pass::Composite(pass) => commands.section(c"composite", || pass.record(recorder)),
             Pass::Barrier(image, from, to) => commands.transition(&[*image], *from, *to),

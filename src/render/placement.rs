@@ -56,6 +56,7 @@ impl PlacedCanvas<'_> {
 }
 
 /// One part of one object.
+#[derive(Clone)]
 pub struct PlacedMesh<'a> {
     pub mesh: &'a Arc<Mesh>,
     pub material: &'a Arc<Material>,

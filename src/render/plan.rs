@@ -8,19 +8,20 @@ use std::sync::Arc;
 use ash::vk;
 use glam::Vec2;
 
-use super::backend::{Backend, Routing};
-use super::draws::{Contents, InsetLayers, Surround, mirror};
+use super::backend::{Backend, Routing, constants as feature};
+use super::draws::{Contents, Fill, Surround, mirror};
 use super::eye_pass::{EyeJob, EyePass, Role};
 use super::foveation::{Foveation, Insets};
 use super::frame::Pass;
+use super::lights::Lights;
 use super::placement::{PlacedCanvas, place};
+use super::post::{ambient_occlusion, canvas_light, high_range_image, image_light, tone_map};
 use super::resources::{VideoBinding, WantedViews};
 use super::shot::{Shot, check_apart};
 use super::state::RenderState;
 use super::targets::{Target, eye_image};
-use super::uniforms::Shadows;
 use super::views::Viewpoint;
-use crate::gpu::{Error, ImageDesc, Result};
+use crate::gpu::{Descriptor, Error, ImageDesc, Result};
 use crate::scene::{Mirror, Occlusion, SceneSource, Source};
 
 /// A way to draw the views of a pass. What [`Multiview`] is measured against is in `baseline/`.
@@ -48,8 +49,8 @@ impl DrawViews for Multiview {
 }
 
 pub struct Planner<'a> {
-    state: &'a mut RenderState,
-    technique: &'a dyn DrawViews,
+    pub state: &'a mut RenderState,
+    pub technique: &'a dyn DrawViews,
     /// In the order of recording.
     pub passes: Vec<Pass>,
     /// Whether a canvas gives both eyes all the colours of an anaglyph. See [`Shot::shown_as`].
@@ -70,32 +71,61 @@ impl<'a> Planner<'a> {
     }
 
     /// Adds every pass that it takes to draw `shot` to `target`.
-    pub fn eyes(&mut self, shot: &Shot, viewpoint: &Viewpoint, target: &Target) -> Result<()> {
-        match shot.foveation {
-            Foveation::Off => self.scene(Role::Eyes, shot, viewpoint, target),
-            Foveation::Inset => self.foveated(shot, viewpoint, target),
+    pub fn shot(
+        &mut self,
+        role: Role,
+        shot: &Shot,
+        viewpoint: &Viewpoint,
+        target: &Target,
+    ) -> Result<()> {
+        let is_wanted = tone_map::is_needed(&shot.scene.post) && self.draws_effects(viewpoint);
+        if !is_wanted || !shot.may_be_tone_mapped() || target.load {
+            return self.views(role, shot, viewpoint, target);
         }
+        let image = high_range_image(viewpoint.size, viewpoint.count());
+        let bright = self.target("the eyes, in high range", image, target.depth.is_some())?;
+        let mut scene_alone = Shot { is_high_range: true, ..shot.overlay(&[]) };
+        if shot.scene.post.bloom > 0.0 {
+            // What the lenses hide would be left black, and spread into what they show.
+            scene_alone.hidden_area = [&[], &[]];
+        }
+        self.views(role, &scene_alone, viewpoint, &bright)?;
+        self.passes.push(Pass::MakeSampled(bright.clone()));
+        let fill = tone_map::plan(self, viewpoint, &bright)?;
+        self.under_overlay(Role::ToneMap, fill, shot, viewpoint, target)
     }
 
-    /// Draws the scene to four small views, and merges those into `target` under the overlay.
-    fn foveated(&mut self, shot: &Shot, eyes: &Viewpoint, target: &Target) -> Result<()> {
+    /// With foveation, draws the scene to four small views and merges those into `target`.
+    fn views(&mut self, role: Role, shot: &Shot, eyes: &Viewpoint, target: &Target) -> Result<()> {
+        if shot.foveation == Foveation::Off {
+            return self.scene(role, shot, eyes, target);
+        }
         if !eyes.is_pair || target.load {
             let rule = "foveation is for two eyes, and cannot draw over an engine's picture";
             return Err(Error::Unsupported(rule.into()));
         }
-        let (insets, has_depth) = (Insets::new(eyes.size), target.depth.is_some());
+        let insets = Insets::new(eyes.size);
         let image = ImageDesc { format: target.color.desc.format, ..eye_image(insets.size, 4) };
-        let layers = self.target("wide views and insets", image, has_depth)?;
+        let layers = self.target("wide views and insets", image, target.depth.is_some())?;
         let hidden = shot.hidden_area.map(|lens| [&insets.under_the_inset(), lens].concat());
         let scene_alone = shot.overlay(&[]).hidden_area([&hidden[0], &hidden[1]]);
-        self.scene(Role::Eyes, &scene_alone, &insets.views(eyes), &layers)?;
+        self.scene(role, &scene_alone, &insets.views(eyes), &layers)?;
+        self.passes.push(Pass::MakeSampled(layers.clone()));
+        self.under_overlay(Role::Merge, insets.merge(&layers), shot, eyes, target)
+    }
 
-        let mut job = EyeJob::new(self.state, Role::Merge, eyes, target);
-        job.desc = target.render_pass(&self.state.backend.device, None);
-        job.contents.insets =
-            Some(InsetLayers { textures: layers.texture(), zoom: insets.zoom(), has_depth });
+    /// Adds a pass that fills `target` from an earlier picture, and lays the shot's overlay on that.
+    fn under_overlay(
+        &mut self,
+        role: Role,
+        fill: Fill,
+        shot: &Shot,
+        viewpoint: &Viewpoint,
+        target: &Target,
+    ) -> Result<()> {
+        let mut job = EyeJob::new(self.state, role, viewpoint, target).without_msaa(self.state);
+        job.contents.fill = Some(fill);
         job.contents.overlay = shot.overlay;
-        self.passes.push(Pass::MakeSampled(layers));
         self.draw(&job)
     }
 
@@ -110,17 +140,6 @@ impl<'a> Planner<'a> {
         let (canvases, surrounds) = self.canvases(shot, viewpoint)?;
         let shapes = self.state.resources.shapes.clone();
         let meshes = place(viewpoint, &canvases, &shapes, shot.time);
-
-        let RenderState { backend, resources, shadow_maps, .. } = &mut *self.state;
-        let mut shadows = Shadows::default();
-        if !meshes.is_empty() {
-            let routing = self.technique.routing();
-            let passes;
-            (passes, shadows) =
-                shadow_maps.plan((backend, resources), viewpoint, &meshes, routing)?;
-            self.passes.extend(passes.into_iter().map(Pass::Shadow));
-        }
-
         let contents = Contents {
             meshes: &meshes,
             model_lights: &meshes.lights,
@@ -129,7 +148,8 @@ impl<'a> Planner<'a> {
             has_sky: true,
             ..Contents::default()
         };
-        let job = EyeJob { contents, shadows, ..EyeJob::new(self.state, role, viewpoint, target) };
+        let lights = self.lights(shot, viewpoint, &contents)?;
+        let job = EyeJob { contents, lights, ..EyeJob::new(self.state, role, viewpoint, target) };
         let mut mirrors = Vec::new();
         for mirror in shot.scene.mirrors.iter().take(Mirror::MAX_COUNT) {
             if let Some(reflection) = self.reflection(&job, mirror, shot.time)? {
@@ -148,12 +168,48 @@ impl<'a> Planner<'a> {
             over_engine: target.load,
             ..contents
         };
-        self.draw(&EyeJob { contents, ..job })
+        self.draw_occluded(EyeJob { contents, ..job })
     }
 
-    fn draw(&mut self, job: &EyeJob) -> Result<()> {
+    /// Adds the passes whose light does not depend on the view, so that every view shares them.
+    fn lights(&mut self, shot: &Shot, viewer: &Viewpoint, contents: &Contents) -> Result<Lights> {
+        let mut lights = Lights::default();
+        if !contents.meshes.is_empty() {
+            let RenderState { backend, resources, shadow_maps, .. } = &mut *self.state;
+            let routing = self.technique.routing();
+            let (passes, shadows) =
+                shadow_maps.plan((backend, resources), viewer, contents.meshes, routing)?;
+            self.passes.extend(passes.into_iter().map(Pass::Shadow));
+            lights.shadows = Some(shadows);
+            if self.draws_effects(viewer) {
+                canvas_light::plan(self, viewer, contents.canvases, &mut lights)?;
+                image_light::plan(self, shot.scene, contents, &mut lights)?;
+            }
+        }
+        if shot.scene.post.exposure != 1.0 {
+            lights.features |= feature::EXPOSED;
+        }
+        if shot.is_high_range {
+            lights.features |= feature::HIGH_RANGE;
+        }
+        Ok(lights)
+    }
+
+    /// Draws a job, after any ambient occlusion of what it sees.
+    fn draw_occluded(&mut self, mut job: EyeJob) -> Result<()> {
+        if self.draws_effects(job.viewpoint) {
+            ambient_occlusion::plan(self, job.viewpoint, job.contents.meshes, &mut job.lights)?;
+        }
+        self.draw(&job)
+    }
+
+    pub fn draw(&mut self, job: &EyeJob) -> Result<()> {
         self.passes.extend(self.technique.passes(self.state, job)?);
         Ok(())
+    }
+
+    fn draws_effects(&self, viewpoint: &Viewpoint) -> bool {
+        self.state.backend.quality.draws_effects(viewpoint.scene)
     }
 
     /// The flat canvases and the spheres, after adding the passes that draw any of their pictures.
@@ -236,7 +292,7 @@ impl<'a> Planner<'a> {
         let image = eye_image(source.size, 2).mipmapped();
         let target = self.target("a scene on a canvas", image, with_depth)?;
         let viewpoint = shot.viewpoint(source.size, target.convention)?;
-        self.scene(Role::SceneOnCanvas, &shot, &viewpoint, &target)?;
+        self.shot(Role::SceneOnCanvas, &shot, &viewpoint, &target)?;
 
         let mut video = VideoBinding::of_render_target(source.size, target.texture());
         if with_depth {
@@ -260,22 +316,31 @@ impl<'a> Planner<'a> {
         time: f64,
     ) -> Result<Option<vk::DescriptorSet>> {
         // Taken even when out of sight, so that turning to face the mirror allocates no picture.
-        let image = eye_image(viewer.viewpoint.size, viewer.viewpoint.count());
+        let is_high_range = viewer.lights.features & feature::HIGH_RANGE != 0;
+        let image_of = if is_high_range { high_range_image } else { eye_image };
+        let image = image_of(viewer.viewpoint.size, viewer.viewpoint.count());
         let target = self.target("a reflection", image, false)?;
         let Some(area) = mirror::visible_area(mirror, viewer.viewpoint) else { return Ok(None) };
 
         let viewpoint = viewer.viewpoint.reflected_in(mirror);
         let shapes = self.state.resources.shapes.clone();
         let meshes = place(&viewpoint, viewer.contents.canvases, &shapes, time);
-        self.draw(&EyeJob {
+        self.draw_occluded(EyeJob {
             contents: Contents { meshes: &meshes, ..viewer.contents },
-            shadows: viewer.shadows,
+            lights: viewer.lights,
             scissor: Some(area),
             ..EyeJob::new(self.state, Role::Reflection(*mirror), &viewpoint, &target)
         })?;
         let texture = target.texture();
         self.passes.push(Pass::MakeSampled(target));
         Ok(Some(texture))
+    }
+
+    /// A set of these textures, from its first binding on.
+    pub fn textures(&mut self, textures: &[Descriptor]) -> Result<vk::DescriptorSet> {
+        let RenderState { backend, targets, .. } = &mut *self.state;
+        let padded = std::array::from_fn(|binding| textures[binding.min(textures.len() - 1)]);
+        targets.set(&backend.pipelines.layouts.textures, padded)
     }
 
     pub fn target(

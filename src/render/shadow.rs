@@ -9,10 +9,11 @@ use glam::UVec2;
 use super::backend::{Backend, DrawList, DrawRecorder, Routing, SubpassBindings};
 use super::draws::{DrawBuilder, casters};
 use super::light_views::{self, FitSun, SunProjection};
+use super::lights::Shadows;
 use super::placement::PlacedMesh;
 use super::resources::Resources;
 use super::shadow_maps::{Maps, MapsDesc, RenderPasses, SceneMaps};
-use super::uniforms::{self, SceneUniforms, Shadows};
+use super::uniforms::{self, SceneUniforms};
 use super::views::Viewpoint;
 use crate::gpu::{DeletionQueue, Pool, Result};
 use crate::scene::Alpha;
@@ -83,7 +84,8 @@ impl ShadowMaps {
         routing: Routing,
     ) -> Result<(Vec<ShadowPass>, Shadows)> {
         let (lighting, quality) = (&viewer.scene.lighting, backend.quality);
-        let lamps: Vec<_> = lighting.shadowing_lamps().map(|lamp| lamp.position).collect();
+        let lamps = lighting.shadowing_lamps().filter(|_| quality.draws_effects(viewer.scene));
+        let lamps: Vec<_> = lamps.map(|lamp| lamp.position).collect();
         let mut casters = Vec::new();
         let is_wanted = lighting.shadows || !lamps.is_empty();
         if is_wanted && meshes.iter().any(|part| !part.material.unlit && !part.is_only_a_shadow) {
@@ -131,6 +133,7 @@ impl ShadowMaps {
                 passes.push(pass(c"lamp shadow", lamp_maps, index, &faces, &casters)?);
             }
         }
-        Ok((passes, Shadows { maps: Some(maps.texture.raw), sun, lamp_map_side: side }))
+        let [sun_maps, lamp_maps, unread] = maps.descriptors;
+        Ok((passes, Shadows { sun_maps, lamp_maps, unread, sun, lamp_map_side: side }))
     }
 }

@@ -9,7 +9,7 @@ use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageF
 use glam::UVec2;
 
 use super::backend::{Backend, PassInfo, Routing};
-use crate::gpu::{Descriptor, DescriptorSet, Device, Filter, Image, ImageDesc, Owned, Result};
+use crate::gpu::{Descriptor, Device, Filter, Image, ImageDesc, Owned, Result};
 
 /// Cascades share one long range of depth, which needs a float. Vulkan promises only the other.
 fn format(device: &Device) -> vk::Format {
@@ -81,7 +81,8 @@ pub struct Maps {
 
 /// All that one scene's shadows are drawn to.
 pub struct SceneMaps {
-    pub texture: DescriptorSet,
+    /// The sun's and the lamps' to compare with, and the sun's as a plain texture.
+    pub descriptors: [Descriptor; 3],
     pub sun: Maps,
     pub lamps: Option<Maps>,
 }
@@ -105,10 +106,12 @@ impl SceneMaps {
         // The border is white, which is as far from the light as can be: outside the map is lit.
         let wrap = [vk::SamplerAddressMode::CLAMP_TO_BORDER; 2];
         let sampler = backend.samplers.get(Filter::Shadow, wrap)?;
-        let bindings = [&sun, lamps.as_ref().unwrap_or(&sun)]
-            .map(|maps| Descriptor::Texture(*maps.views[0], sampler));
-        let texture = backend.pipelines.layouts.shadow_map.set("shadow maps", &bindings)?;
-        Ok(Self { texture, sun, lamps })
+        let descriptors = [
+            Descriptor::Texture(*sun.views[0], sampler),
+            Descriptor::Texture(*lamps.as_ref().unwrap_or(&sun).views[0], sampler),
+            Descriptor::Texture(*sun.views[0], backend.samplers.clamped(Filter::Nearest)?),
+        ];
+        Ok(Self { descriptors, sun, lamps })
     }
 }
 

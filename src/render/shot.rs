@@ -40,6 +40,10 @@ pub struct Shot<'a> {
     pub(super) margin: CullingMargin,
     pub(super) is_head_tracked: bool,
     pub(super) output: Option<Output>,
+    /// Whether an engine draws in the eye pass, with pipelines that were built for its own target.
+    pub(super) has_engine_draws: bool,
+    /// Whether it is being drawn to a target of ours that will be tone-mapped.
+    pub(super) is_high_range: bool,
 }
 
 impl<'a> Shot<'a> {
@@ -59,6 +63,8 @@ impl<'a> Shot<'a> {
             margin: CullingMargin::default(),
             is_head_tracked: false,
             output: None,
+            has_engine_draws: false,
+            is_high_range: false,
         }
     }
 
@@ -175,11 +181,11 @@ impl<'a> Shot<'a> {
 
     /// Says what the eyes will be composited to, and that nothing else will look at them. A video
     /// that is already an anaglyph for those glasses then keeps its colours, where it would be split
-    /// into two grey eyes, and a quilt gets its views. A [`Renderer`](super::Renderer) says this of
-    /// every shot.
+    /// into two grey eyes, HDR video is [tone-mapped](Self::tone_map_video), and a quilt gets its
+    /// views. A [`Renderer`](super::Renderer) says this of every shot.
     #[must_use]
     pub fn shown_as(self, output: &Output) -> Self {
-        Self { output: Some(*output), ..self }
+        Self { output: Some(*output), ..self.tone_map_video() }
     }
 
     /// The quilt whose views are drawn, unless the shot has its own.
@@ -207,6 +213,14 @@ impl<'a> Shot<'a> {
             .then_some(output.glasses)
     }
 
+    /// Whether its picture may be drawn elsewhere first, for bloom and the tone map. An engine's
+    /// pipelines and a hole's alpha need the target itself, and a diagnostic its own colours.
+    pub(super) fn may_be_tone_mapped(&self) -> bool {
+        !self.has_engine_draws
+            && self.canvas_options.hidden_color.is_none()
+            && self.inspect == Inspect::Off
+    }
+
     /// The shot of a scene that one of this shot's canvases shows.
     pub(super) fn of_inner_scene<'s>(&self, scene: &'s Scene) -> Shot<'s> {
         let output = self.output.filter(|_| self.unmixed_glasses().is_some());
@@ -215,8 +229,9 @@ impl<'a> Shot<'a> {
 
     /// Whether its numbers make sense.
     pub(super) fn check(&self) -> Result<()> {
-        let Scene { camera, rig, screen_width, .. } = self.scene;
+        let Scene { camera, rig, screen_width, post, .. } = self.scene;
         let positive = |value: f32| value > 0.0 && value.is_finite();
+        let is_amount = |value: f32| positive(value) || value == 0.0;
         let checks = [
             (
                 camera.position.is_finite() && camera.look_at.is_finite(),
@@ -226,12 +241,13 @@ impl<'a> Shot<'a> {
                 positive(camera.fov_y) && camera.fov_y < 180.0,
                 "the field of view must be between 0 and 180 degrees",
             ),
-            (
-                positive(rig.interaxial) || rig.interaxial == 0.0,
-                "the interaxial distance must be 0 or more",
-            ),
+            (is_amount(rig.interaxial), "the interaxial distance must be 0 or more"),
             (positive(rig.convergence), "the convergence distance must be more than 0"),
             (screen_width.is_none_or(positive), "the screen's width must be more than 0"),
+            (is_amount(post.ambient_occlusion), "the ambient occlusion must be 0 or more"),
+            (positive(post.occlusion_radius), "the radius of occlusion must be more than 0"),
+            ((0.0..=1.0).contains(&post.bloom), "the bloom must be from 0 to 1"),
+            (is_amount(post.exposure), "the exposure must be 0 or more"),
             (self.time.is_finite(), "the time must be a finite number"),
         ];
         match checks.iter().find(|(holds, _)| !holds) {
@@ -279,11 +295,15 @@ impl<'a> Shot<'a> {
     }
 }
 
-pub(super) fn check_canvas(Canvas { gain, source, .. }: &Canvas) -> Result<()> {
-    if gain.is_finite() && *gain >= 0.0 {
-        return Ok(());
+pub(super) fn check_canvas(Canvas { gain, light, source, .. }: &Canvas) -> Result<()> {
+    for (name, value) in [("gain", *gain), ("light", *light)] {
+        if !value.is_finite() || value < 0.0 {
+            let rule =
+                format!("the {name} of a canvas of {source:?} must be 0 or more, not {value}");
+            return Err(Error::Invalid(rule));
+        }
     }
-    Err(Error::Invalid(format!("the gain of a canvas of {source:?} must be 0 or more, not {gain}")))
+    Ok(())
 }
 
 /// A film's parallax means a depth only to eyes that stand apart.

@@ -3,6 +3,7 @@
 use super::backend::Backend;
 use super::composite::CompositePasses;
 use super::draws::{DrawCanvases, occlusion};
+use super::post::Filters;
 use super::resources::Resources;
 use super::shadow::ShadowMaps;
 use super::targets::Targets;
@@ -12,6 +13,7 @@ pub struct RenderState {
     pub resources: Resources,
     pub targets: Targets,
     pub shadow_maps: ShadowMaps,
+    pub filters: Filters,
     pub composite_passes: CompositePasses,
     pub draw_canvases: DrawCanvases,
 }
@@ -21,6 +23,7 @@ impl RenderState {
         Self {
             shadow_maps: ShadowMaps::default(),
             resources: Resources::new(&backend),
+            filters: Filters::default(),
             backend,
             targets: Targets::default(),
             composite_passes: CompositePasses::default(),
@@ -34,6 +37,7 @@ impl RenderState {
         self.resources.release_unused(deletion_queue);
         self.targets.begin_frame(deletion_queue);
         self.shadow_maps.begin_frame(deletion_queue);
+        self.filters.begin_frame(deletion_queue);
         self.backend.arena.clear();
     }
 }

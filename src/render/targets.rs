@@ -12,8 +12,8 @@ use glam::UVec2;
 use super::backend::{Backend, DepthConvention, PassInfo, Routing};
 use super::render_pass::{Attachment, RenderPassDesc};
 use crate::gpu::{
-    Commands, DeletionQueue, Descriptor, DescriptorSet, Device, Filter, Image, ImageDesc, ImageRef,
-    Owned, Pool, Result, Usage, encoding,
+    Commands, DeletionQueue, Descriptor, DescriptorLayout, DescriptorSet, Device, Filter, Image,
+    ImageDesc, ImageRef, Owned, Pool, Result, Usage, encoding,
 };
 
 /// A colour image that can be drawn to and then sampled.
@@ -58,8 +58,18 @@ pub struct Target {
     pub load: bool,
     name: String,
     framebuffers: Mutex<HashMap<FramebufferKey, OwnedFramebuffer>>,
-    texture: Option<(DescriptorSet, Vec<Owned<vk::ImageView>>)>,
+    texture: Option<Texture>,
     _images: Vec<Image>,
+}
+
+/// A target as shaders read it.
+struct Texture {
+    set: DescriptorSet,
+    color: Descriptor,
+    /// The colour again, if there is no depth.
+    depth: Descriptor,
+    /// The colour's comes first.
+    views: Vec<Owned<vk::ImageView>>,
 }
 
 impl Target {
@@ -112,7 +122,25 @@ impl Target {
 
     /// The finished picture as a texture set, or null if it cannot be sampled.
     pub fn texture(&self) -> vk::DescriptorSet {
-        self.texture.as_ref().map_or(vk::DescriptorSet::null(), |(set, _)| set.raw)
+        self.texture.as_ref().map_or(vk::DescriptorSet::null(), |texture| texture.set.raw)
+    }
+
+    /// The colour and the depth of a target of our own, for a set that has other textures too.
+    pub fn sampled(&self) -> Descriptor {
+        self.own_texture().color
+    }
+
+    pub fn sampled_depth(&self) -> Descriptor {
+        self.own_texture().depth
+    }
+
+    /// As [`Self::sampled`], with a filter that does not depend on the quality.
+    pub fn filtered(&self, backend: &mut Backend, filter: Filter) -> Result<Descriptor> {
+        Ok(Descriptor::Texture(*self.own_texture().views[0], backend.samplers.clamped(filter)?))
+    }
+
+    fn own_texture(&self) -> &Texture {
+        self.texture.as_ref().expect("only an engine's image may be one that cannot be sampled")
     }
 
     /// Takes the finished picture from colour attachment to texture, filling any mipmaps.
@@ -136,6 +164,8 @@ impl Target {
 #[derive(Default)]
 pub struct Targets {
     pool: Pool<(ImageDesc, bool), Target>,
+    /// Sets that bring several targets together, by their layout and contents.
+    sets: Pool<(vk::DescriptorSetLayout, [Descriptor; 5]), DescriptorSet>,
     /// Attachments that hold nothing from one target to the next, so that targets share them.
     scratch: Vec<Weak<Image>>,
     render_passes: HashMap<RenderPassDesc, Owned<vk::RenderPass>>,
@@ -143,12 +173,26 @@ pub struct Targets {
 
 impl Targets {
     pub fn begin_frame(&mut self, deletion_queue: &mut DeletionQueue) {
+        self.sets.begin_frame(deletion_queue);
         self.pool.begin_frame(deletion_queue);
     }
 
     /// Drops every target. No frame may be in flight.
     pub fn clear(&mut self) {
+        self.sets = Pool::default();
         self.pool = Pool::default();
+    }
+
+    /// A set of what this frame's passes have drawn.
+    pub fn set(
+        &mut self,
+        layout: &DescriptorLayout,
+        textures: [Descriptor; 5],
+    ) -> Result<vk::DescriptorSet> {
+        Ok(self
+            .sets
+            .take((layout.raw(), textures), || layout.set("drawn textures", &textures))?
+            .raw)
     }
 
     /// A target for this frame's use alone. Its depth, if it has any, can be sampled.
@@ -287,7 +331,7 @@ fn texture(
     name: &str,
     color: ImageRef,
     depth: Option<ImageRef>,
-) -> Result<Option<(DescriptorSet, Vec<Owned<vk::ImageView>>)>> {
+) -> Result<Option<Texture>> {
     if !is_sampled(&color) {
         return Ok(None);
     }
@@ -305,5 +349,6 @@ fn texture(
         // Where a video has its depth map.
         descriptors[2] = Descriptor::Texture(**view, backend.samplers.clamped(Filter::Nearest)?);
     }
-    Ok(Some((backend.pipelines.layouts.textures.set(name, &descriptors)?, views)))
+    let set = backend.pipelines.layouts.textures.set(name, &descriptors)?;
+    Ok(Some(Texture { set, color: descriptor, depth: descriptors[2], views }))
 }

@@ -1,15 +1,18 @@
 //! The host's side of `shaders/lib/view.glsl`, in std140 layout.
 
-use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 
-use super::backend::constants::{CASCADES, MAX_LAMPS, MAX_MODEL_LIGHTS, MAX_VIEWS};
+use super::backend::constants::{
+    CASCADES, MAX_CANVAS_LIGHTS, MAX_LAMPS, MAX_MODEL_LIGHTS, MAX_VIEWS,
+};
 use super::backend::{Arena, UNIFORM_WINDOW, std140_mat3};
-use super::light_views::{LAMP_NEAR, SunProjection, face_share};
+use super::light_views::{LAMP_NEAR, face_share};
+use super::lights::{CanvasLight, Lights};
 use super::views::{View, Viewpoint};
-use crate::scene::{Backdrop, Beam, Light, Lighting};
+use crate::scene::{Backdrop, Beam, Canvas, Light, Lighting};
 
+const _: () = assert!(MAX_CANVAS_LIGHTS as usize == Canvas::MAX_LIGHTS);
 const _: () = assert!(MAX_LAMPS as usize == Lighting::MAX_LIGHTS);
 const _: () = assert!(MAX_MODEL_LIGHTS as usize == Light::MAX_COUNT);
 const _: () =
@@ -105,14 +108,6 @@ impl ModelLightUniforms {
     }
 }
 
-/// What an eye pass needs to look shadows up.
-#[derive(Clone, Copy, Default)]
-pub struct Shadows {
-    pub maps: Option<vk::DescriptorSet>,
-    pub sun: SunProjection,
-    pub lamp_map_side: u32,
-}
-
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct SceneUniforms {
@@ -143,14 +138,19 @@ pub struct SceneUniforms {
     lamp_near: f32,
     lamp_face_share: f32,
     model_light_count: u32,
-    padding: f32,
+    canvas_light_count: u32,
     lamps: [[Vec4; 2]; Lighting::MAX_LIGHTS],
     model_lights: [ModelLightUniforms; Light::MAX_COUNT],
+    canvas_lights: [CanvasLight; Canvas::MAX_LIGHTS],
+    world_to_openness: [Mat4; 2],
+    exposure: f32,
+    padding: [f32; 3],
 }
 
 impl SceneUniforms {
-    pub fn new(viewpoint: &Viewpoint, shadows: &Shadows, model_lights: &[Light]) -> Self {
+    pub fn new(viewpoint: &Viewpoint, drawn: &Lights, model_lights: &[Light]) -> Self {
         let scene = viewpoint.scene;
+        let sun = drawn.shadows.map(|shadows| shadows.sun).unwrap_or_default();
         let Lighting { ambient_above, ambient_below, ref lights, .. } = scene.lighting;
         let [zenith, horizon, ground] = match &scene.backdrop {
             Backdrop::Sky(sky) => [sky.zenith, sky.horizon, sky.ground],
@@ -171,8 +171,8 @@ impl SceneUniforms {
             forward: -viewpoint.axes.z_axis,
             convergence: scene.rig.convergence,
             to_sun: scene.lighting.to_sun.normalize_or(Vec3::Y),
-            shadow_texel_metres: shadows.sun.texel_metres,
-            world_to_shadow: shadows.sun.world_to_map,
+            shadow_texel_metres: sun.texel_metres,
+            world_to_shadow: sun.world_to_map,
             sun: scene.lighting.sun,
             lamp_count: lights.len().min(Lighting::MAX_LIGHTS) as u32,
             ambient_above,
@@ -184,17 +184,20 @@ impl SceneUniforms {
             horizon,
             mist_thickness: mist.thickness.max(1e-3),
             ground,
-            height_in_pixels: viewpoint.size.y as f32
-                * viewpoint.views[viewpoint.views.len() - 1].zoom.y,
+            height_in_pixels: viewpoint.whole_size().y,
             mist_color: mist.color,
             mist_density: mist.density,
             middle: viewpoint.position,
-            shadow_bias_metres: shadows.sun.bias_metres,
-            cascades: shadows.sun.cascades.unwrap_or([Vec4::new(0.0, 0.0, 1.0, 1.0); _]),
+            shadow_bias_metres: sun.bias_metres,
+            cascades: sun.cascades.unwrap_or([Vec4::new(0.0, 0.0, 1.0, 1.0); _]),
             lamp_near: LAMP_NEAR,
-            lamp_face_share: face_share(shadows.lamp_map_side),
+            lamp_face_share: drawn.shadows.map_or(1.0, |shadows| face_share(shadows.lamp_map_side)),
             model_light_count: model_lights.len() as u32,
-            padding: 0.0,
+            canvas_light_count: drawn.canvas_count,
+            canvas_lights: drawn.canvases,
+            world_to_openness: drawn.world_to_openness,
+            exposure: scene.post.exposure,
+            padding: [0.0; 3],
             lamps,
             model_lights: std::array::from_fn(|nth| {
                 model_lights.get(nth).map(ModelLightUniforms::new).unwrap_or_default()

@@ -133,6 +133,19 @@ impl<'a> Viewpoint<'a> {
         Self { views, frusta: Vec::new(), margin: CullingMargin::default(), ..*self }
     }
 
+    /// The outermost two views, each taking in `widening` times as much across and down.
+    pub fn outermost_widened(&self, widening: f32, size: UVec2) -> Self {
+        let shrink = Mat4::from_scale(Vec2::splat(widening.recip()).extend(1.0));
+        let widened = |it: EyeView| EyeView::new(it.view, shrink * it.projection);
+        let views = self.outermost().map(|it| View::alone(widened(it), 0.0, Vec3::ZERO));
+        Self { frusta: frusta_of(&views), views: views.into(), correlated: 2, size, ..*self }
+    }
+
+    /// The pixels of a whole eye, even where the views are insets.
+    pub fn whole_size(&self) -> Vec2 {
+        self.size.as_vec2() * self.views[self.views.len() - 1].zoom
+    }
+
     pub fn count(&self) -> u32 {
         self.views.len() as u32
     }

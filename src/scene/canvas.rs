@@ -79,6 +79,10 @@ pub struct Canvas {
     /// What the picture's linear light is multiplied by. At 1, its white is 1.
     #[doc(alias("brightness", "exposure"))]
     pub gain: f32,
+    /// How strongly the picture lights the scene. At 1, it does as a screen of its brightness would.
+    /// At most [`Self::MAX_LIGHTS`] canvases give light.
+    #[doc(alias("area light", "screen glow"))]
+    pub light: f32,
     /// The width of a solid frame around it, in metres.
     pub border: f32,
     /// The frame's colour.
@@ -86,6 +90,9 @@ pub struct Canvas {
 }
 
 impl Canvas {
+    /// The most canvases that can light a scene.
+    pub const MAX_LIGHTS: usize = 4;
+
     /// A canvas two metres wide, three metres down -Z.
     pub fn new(source: impl Into<String>) -> Self {
         Self {
@@ -102,6 +109,7 @@ impl Canvas {
             occlusion: Occlusion::default(),
             surface: Surface::default(),
             gain: 1.0,
+            light: 0.0,
             border: 0.0,
             border_color: Vec3::splat(0.02),
         }

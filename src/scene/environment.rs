@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{Quat, Vec2, Vec3};
 
-use super::Texture;
+use super::{ImageLight, Texture};
 
 /// What lies behind everything.
 #[derive(Clone, Debug)]
@@ -61,6 +61,8 @@ pub struct Lighting {
     pub ambient_above: Vec3,
     /// The light on surfaces that face down.
     pub ambient_below: Vec3,
+    /// What takes the place of those two, and is reflected in whatever is smooth.
+    pub image_light: ImageLight,
     /// Lamps, at most [`Self::MAX_LIGHTS`].
     pub lights: Vec<PointLight>,
 }
@@ -82,6 +84,7 @@ impl Default for Lighting {
             shadows: true,
             ambient_above: Vec3::new(0.3, 0.33, 0.4),
             ambient_below: Vec3::new(0.17, 0.15, 0.12),
+            image_light: ImageLight::Off,
             lights: Vec::new(),
         }
     }

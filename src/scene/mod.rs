@@ -15,6 +15,7 @@ mod model;
 mod noise;
 mod object;
 mod patterns;
+mod post;
 mod query;
 mod quota;
 mod shapes;
@@ -35,6 +36,7 @@ pub use mesh::{Mesh, Vertex};
 pub use model::{Model, Part};
 pub use object::{Motion, Object};
 pub use patterns::Pattern;
+pub use post::{ImageLight, Post, ToneMap};
 pub use query::{Hit, Snapshot, Target};
 pub use source::{SceneSource, Source, VideoSource};
 
@@ -65,6 +67,8 @@ pub struct Scene {
     pub lighting: Lighting,
     /// Mist that gathers low down.
     pub mist: Option<Mist>,
+    /// Ambient occlusion, bloom, exposure and the tone map.
+    pub post: Post,
     /// What canvases can show, by name. The names of videos are shared with every scene inside.
     pub sources: BTreeMap<String, Source>,
     /// The screens.

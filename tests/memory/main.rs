@@ -64,12 +64,16 @@ fn readers_of_the_film(program: &Running) -> usize {
 }
 
 fn assert_level_on_each_driver(options: &str) {
+    assert_level(options, &[LAVAPIPE, SWIFTSHADER, MESA_25], FRAMES);
+}
+
+fn assert_level(options: &str, drivers: &[&str], frames: u64) {
     let folder = folder_with_a_film("128x36");
-    for driver in [LAVAPIPE, SWIFTSHADER, MESA_25] {
+    for driver in drivers {
         let arguments = format!("render film.mkv {options} --mode left --size 128x72 -o -");
         let (program, mut video) = Running::piped(&mut wheatstone(driver, &folder, &arguments));
         // The pipe holds only a few frames, so the program is never far ahead of what has been read.
-        let [early, late] = [FRAMES, 9 * FRAMES].map(|frames| {
+        let [early, late] = [frames, 9 * frames].map(|frames| {
             let mut pictures = vec![0; frames as usize * 128 * 72 * 3 / 2];
             video.read_exact(&mut pictures).unwrap_or_else(|_| panic!("{}", program.log()));
             memory_of(&program)
@@ -78,6 +82,12 @@ fn assert_level_on_each_driver(options: &str) {
         println!("{report}");
         assert!(late - early < MOST_GROWTH_MIB, "{report}");
     }
+}
+
+/// Every effect, on the driver that is quick to keep shaders.
+#[test]
+fn the_cinema() {
+    assert_level("--scene cinema", &[LAVAPIPE], FRAMES / 4);
 }
 
 #[test]

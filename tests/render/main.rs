@@ -22,6 +22,7 @@ mod multiview;
 mod occlusion;
 mod outlines;
 mod parallax;
+mod post;
 mod shadows;
 mod staging;
 #[path = "../support/mod.rs"]

@@ -85,7 +85,11 @@ fn light_quality_is_close_to_full() {
                 })
             };
             upload(renderer, Scene::INPUT, &[0, 40].map(ramp));
-            [Scene::room(), Scene::flat(), clipped_scene()]
+            let mut room = Scene::room();
+            // Its effects are optional, and are tested with that.
+            (room.post, room.lighting.image_light) = Default::default();
+            room.canvases[0].light = 0.0;
+            [room, Scene::flat(), clipped_scene()]
                 .map(|scene| eyes(renderer, &Shot::new(&scene), SIZE))
         })
     });

@@ -233,7 +233,11 @@ fn bad_animations_skins_and_morph_targets_are_refused_with_the_cause() {
         ("/skins/0/joints".into(), json!([1, 8]), "names node 8"),
         ("/skins/0/joints".into(), json!([1, 2, 2]), "inverse bind matrix"),
         ("/skins/0/joints".into(), json!(vec![1; 70_000]), "limit of 65536 joints"),
-        (format!("{primitive}/targets/0/POSITION"), json!(backwards), "2 values for 4 vertices"),
+        (
+            format!("{primitive}/targets/0/POSITION"),
+            json!(backwards),
+            "2 values where 4 are needed",
+        ),
         (format!("{primitive}/targets/0/POSITION"), json!(infinite), "not finite"),
         (format!("{primitive}/attributes"), json!({"POSITION": 0, "JOINTS_0": 1}), "WEIGHTS_0"),
     ] {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use wheatstone::glam::{Vec2, Vec3, Vec4, uvec2};
 use wheatstone::scene::{Alpha, Backdrop, Canvas, Occlusion, Pattern, Scene, Source, Surface};
+use wheatstone::scene::{ImageLight, Post, ToneMap};
 use wheatstone::stereo::{Camera, Layout, Rig};
 
 use crate::{Folder, assert_near, png, scene, video};
@@ -69,6 +70,32 @@ fn what_is_left_out_has_a_default() {
     assert_eq!(bare.canvases, [Canvas::new(Scene::INPUT)]);
     assert_eq!(video(&bare, Scene::INPUT).path, None);
     assert_eq!(scene("camera.position = [0, 2, -5]").camera.look_at, Vec3::new(0.0, 2.0, -6.0));
+}
+
+#[test]
+fn effects_are_off_unless_their_keys_are_given() {
+    let plain = scene("[[canvas]]\nsource = 'input'");
+    let Post { ambient_occlusion, bloom, exposure, tone_map, .. } = plain.post;
+    assert_eq!((ambient_occlusion, bloom, exposure, tone_map), (0.0, 0.0, 1.0, ToneMap::None));
+    assert_eq!((plain.canvases[0].light, plain.lighting.image_light), (0.0, ImageLight::Off));
+    let lit = scene(
+        "canvas = [{ source = 'input', light = 2 }]
+        light = { image = 'probe', probe = [0, 1, 0] }
+        [post]
+        ambient_occlusion = 1.5
+        occlusion_radius = 0.25
+        bloom = 0.5
+        exposure = 3
+        tone_map = 'neutral'
+        optional = true",
+    );
+    let Post { ambient_occlusion, occlusion_radius, bloom, exposure, .. } = lit.post;
+    assert_eq!([ambient_occlusion, occlusion_radius, bloom, exposure], [1.5, 0.25, 0.5, 3.0]);
+    assert!(lit.post.optional && lit.post.tone_map == ToneMap::Neutral);
+    assert_eq!(
+        (lit.canvases[0].light, lit.lighting.image_light),
+        (2.0, ImageLight::Probe(Vec3::Y))
+    );
 }
 
 #[test]

@@ -12,6 +12,8 @@ fn a_mistake_is_named_by_file_line_and_key() {
     for (right, wrong, says) in [
         ("background", "backgruond", ["line 1:", "did you mean `background`?"]),
         ("\"#000000\"", "\"black\"", ["line 1: background:", "\"#ff8800\""]),
+        ("[camera]", "post.bloom = 2\n[camera]", ["line 2: post.bloom:", "0 to 1"]),
+        ("[camera]", "light.probe = [0, 1, 0]\n[camera]", ["line 2: light.probe:", "`image"]),
         ("[camera]", "[Camera]", ["line 2:", "did you mean `camera`?"]),
         ("[0, 1, 0]", "[0, 1]", ["line 3: camera.position:", "3 numbers"]),
         ("[0, 1, -1]", "[0, 1, 0]", ["line 4: camera.look_at:", "camera itself"]),

@@ -97,7 +97,7 @@ fn a_videos_infinity_is_never_wider_than_the_viewers_eyes() {
 #[test]
 fn every_built_in_scene_draws_its_frames_under_validation() {
     let monado = Monado::start();
-    for scene in ["room", "lake", "study", "triptych", "valley"] {
+    for scene in ["room", "lake", "study", "triptych", "valley", "cinema"] {
         let mut program =
             monado.play(&format!("--scene {scene} --spectator off --frames 2 --hud --mute"));
         assert!(program.wait_for_exit().success(), "{}", program.log());

@@ -27,9 +27,39 @@ fn now() -> Duration {
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
-/// Windows counts a thread's time in ticks that are longer than a frame.
-#[cfg(not(unix))]
+/// Windows gives a thread's time in ticks that are longer than a frame, but it also counts the
+/// thread's share of the time-stamp counter, which runs at a constant rate.
+#[cfg(all(windows, target_arch = "x86_64"))]
 fn now() -> Duration {
+    use std::ffi::c_void;
+    use std::sync::LazyLock;
+
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        safe fn GetCurrentThread() -> *mut c_void;
+        fn QueryThreadCycleTime(thread: *mut c_void, cycles: &mut u64) -> i32;
+    }
+    static CYCLES_A_SECOND: LazyLock<f64> = LazyLock::new(|| {
+        // SAFETY: every x86-64 processor has the instruction.
+        let counter = || unsafe { std::arch::x86_64::_rdtsc() };
+        let (started, first) = (wall_clock(), counter());
+        std::thread::sleep(Duration::from_millis(5));
+        counter().wrapping_sub(first).max(1) as f64 / (wall_clock() - started).as_secs_f64()
+    });
+    let mut cycles = 0;
+    // SAFETY: the handle is this thread's own.
+    if unsafe { QueryThreadCycleTime(GetCurrentThread(), &mut cycles) } == 0 {
+        // As under Wine.
+        return wall_clock();
+    }
+    Duration::from_secs_f64(cycles as f64 / *CYCLES_A_SECOND)
+}
+
+#[cfg(not(any(unix, all(windows, target_arch = "x86_64"))))]
+use wall_clock as now;
+
+#[cfg(not(unix))]
+fn wall_clock() -> Duration {
     static START: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
     START.get_or_init(std::time::Instant::now).elapsed()
 }

@@ -69,6 +69,8 @@ impl LateLatch {
             match pass {
                 // The reflections so far were in that scene, which has eyes of its own.
                 Pass::Views(pass) if pass.role == Role::SceneOnCanvas => self.places.clear(),
+                // These are looked up by their own matrices, wherever the eyes have gone.
+                Pass::Views(pass) if matches!(pass.role, Role::Probe | Role::Normals) => {}
                 Pass::Views(pass) => {
                     for batch in &pass.batches {
                         self.add(pass.role, batch.uniforms, &pass.views, batch.views.clone());

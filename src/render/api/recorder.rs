@@ -204,7 +204,8 @@ impl Recorder {
     }
 
     /// As [`Self::record_eyes`], and calls `draw` at each [`DrawPhase`](crate::render::DrawPhase) of the eye
-    /// pass for the engine to record draws of its own. They are not reflected and cast no shadows.
+    /// pass for the engine to record draws of its own. They are not reflected and cast no shadows, and
+    /// the scene then has no bloom or tone map.
     ///
     /// # Errors
     /// As for [`Self::record_eyes`], or if the shot's technique is not multiview, or it is
@@ -228,6 +229,7 @@ impl Recorder {
             let rule = "an engine can draw only in a pass of two whole eyes";
             return Err(Error::Invalid(rule.into()));
         }
+        let shot = &Shot { has_engine_draws: true, ..*shot };
         // SAFETY: the caller makes the same promises.
         unsafe { self.record_for_engine(commands, shot, eyes, Some(&mut draw)) }
     }

@@ -14,6 +14,7 @@ use crate::gpu::{Commands, Error, Result};
 use crate::render::backend::{ArenaBinding, DrawRecorder, EngineDraws};
 use crate::render::baseline::{self, technique::Technique};
 use crate::render::composite::{CompositeInput, CompositePass, Output, OutputTarget};
+use crate::render::eye_pass::Role;
 use crate::render::frame::{self, Pass};
 use crate::render::plan::{DrawViews, Planner};
 use crate::render::shot::Shot;
@@ -112,7 +113,7 @@ impl Recorder {
             )));
         }
         let viewpoint = shot.viewpoint(eyes.color.desc.size, eyes.convention)?;
-        planner.eyes(shot, &viewpoint, eyes)?;
+        planner.shot(Role::Eyes, shot, &viewpoint, eyes)?;
 
         let Planner { passes, keeps_an_anaglyph, needs_two_places, .. } = planner;
         let arena = &mut self.state.backend.arena;

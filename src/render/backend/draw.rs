@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 /// Indexed triangles in a buffer. A null buffer means the frame's own.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -29,6 +29,13 @@ pub struct MaterialConstants {
     pub occlusion_strength: f32,
     /// Square roots, which spend a byte well on dark colours.
     pub specular: [u8; 4],
+}
+
+impl MaterialConstants {
+    /// For a shader that has no material, and four numbers of its own in place of the base colour.
+    pub fn of(constants: Vec4) -> Self {
+        Self { base_color: constants.into(), ..Self::default() }
+    }
 }
 
 /// What a deformed mesh is bent by. The numbers are push constants too.

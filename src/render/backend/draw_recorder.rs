@@ -39,7 +39,7 @@ pub struct SubpassBindings {
     /// All that will be looked at, if that is not the whole target.
     pub scissor: Option<vk::Rect2D>,
     pub depth: DepthConvention,
-    pub shadow_map: Option<vk::DescriptorSet>,
+    pub light_maps: Option<vk::DescriptorSet>,
     pub depth_input: Option<vk::DescriptorSet>,
 }
 
@@ -192,13 +192,13 @@ impl<'a> DrawRecorder<'a> {
         if std::mem::replace(&mut self.bound.subpass, true) {
             return;
         }
-        let SubpassBindings { view, size, scissor, depth, shadow_map, depth_input } = self.subpass;
+        let SubpassBindings { view, size, scissor, depth, light_maps, depth_input } = self.subpass;
         let (commands, whole) = (self.commands, extent(size).into());
         // Our shaders always work in reversed depth. The viewport turns it round where need be.
         let depth_range = [depth.far(), 1.0 - depth.far()];
         commands.set_viewport_and_depth_range(whole, scissor.unwrap_or(whole), depth_range);
         commands.bind_set(self.layout, set::UNIFORMS, self.arena.set, &[view, 0]);
-        for (index, set) in [(set::SHADOW_MAP, shadow_map), (set::DEPTH_INPUT, depth_input)] {
+        for (index, set) in [(set::LIGHT_MAPS, light_maps), (set::DEPTH_INPUT, depth_input)] {
             set.inspect(|&set| commands.bind_set(self.layout, index, set, &[]));
         }
         commands.push_constants(self.layout, 0, &[0u32; 32]);

@@ -17,7 +17,7 @@ use crate::gpu::{
 pub mod set {
     pub const UNIFORMS: u32 = 0;
     pub const TEXTURES: u32 = 1;
-    pub const SHADOW_MAP: u32 = 2;
+    pub const LIGHT_MAPS: u32 = 2;
     pub const DEPTH_INPUT: u32 = 3;
     /// Vulkan promises only four sets. Effects are drawn before any mesh of their subpass.
     pub const DEFORMERS: u32 = DEPTH_INPUT;
@@ -69,8 +69,8 @@ pub struct Layouts {
     pub uniforms: DescriptorLayout,
     /// A material's five maps, or a video's luma, chroma and depth.
     pub textures: DescriptorLayout,
-    /// The sun's, and the lamps'.
-    pub shadow_map: DescriptorLayout,
+    /// Shadow maps, and all else that lights a mesh: see `lights.rs`.
+    pub light_maps: DescriptorLayout,
     pub depth_input: DescriptorLayout,
     /// A mesh's skin and morph targets.
     pub deformers: DescriptorLayout,
@@ -117,6 +117,8 @@ pub struct PassInfo {
     /// How many it draws.
     pub views: u32,
     pub depth: DepthConvention,
+    /// Those that all its shaders have, besides the ones that its attachments ask for.
+    pub features: u32,
 }
 
 impl PassInfo {
@@ -131,11 +133,12 @@ impl PassInfo {
             routing: Routing::PassPerView,
             views: 1,
             depth: DepthConvention::Reversed,
+            features: 0,
         }
     }
 
     /// What every shader in the pass has to do for the sake of its attachments.
-    fn features(&self) -> u32 {
+    fn attachment_features(&self) -> u32 {
         let encodes = encoding::is_unorm(self.color_format);
         let flips = self.depth == DepthConvention::Standard;
         (u32::from(encodes) * constants::ENCODE_SRGB)
@@ -208,10 +211,10 @@ impl Pipelines {
         let uniforms = DescriptorLayout::new(device, "uniforms", &[dynamic, dynamic, storage])?;
         let deformers = layout("deformers", storage, 2)?;
         let textures = layout("textures", DescriptorType::COMBINED_IMAGE_SAMPLER, 5)?;
-        let shadow_map = layout("shadow maps", DescriptorType::COMBINED_IMAGE_SAMPLER, 2)?;
+        let light_maps = layout("light maps", DescriptorType::COMBINED_IMAGE_SAMPLER, 5)?;
         let depth_input = layout("depth input", DescriptorType::INPUT_ATTACHMENT, 1)?;
         let ending_in = |name, last| {
-            gpu::pipeline_layout(device, name, &[&uniforms, &textures, &shadow_map, last])
+            gpu::pipeline_layout(device, name, &[&uniforms, &textures, &light_maps, last])
         };
         let pipeline = ending_in("most pipelines", &depth_input)?;
         let deforming_pipeline = ending_in("deformed meshes", &deformers)?;
@@ -219,7 +222,7 @@ impl Pipelines {
             layouts: Arc::new(Layouts {
                 uniforms,
                 textures,
-                shadow_map,
+                light_maps,
                 depth_input,
                 deformers,
                 pipeline,
@@ -261,7 +264,7 @@ impl Pipelines {
         if let Some(pipeline) = self.built.get(&(pass, state)) {
             return Ok(**pipeline);
         }
-        let features = state.features | pass.features();
+        let features = state.features | pass.features | pass.attachment_features();
         let name = format!("{} {features:#x}", state.fragment.unwrap_or(state.vertex).file_name());
         let is_multisampled = state.subpass != subpass::DEPTH_RESOLVE;
         let variant = match pass.routing {

@@ -25,10 +25,16 @@ macro_rules! shaders {
 }
 
 shaders! {
+    AmbientOcclusionFrag = "ambient_occlusion.frag",
+    AmbientOcclusionBlurFrag = "ambient_occlusion_blur.frag",
+    BloomDownFrag = "bloom_down.frag",
+    BloomUpFrag = "bloom_up.frag",
     CanvasVert = "canvas.vert",
     CanvasFrag = "canvas.frag",
     CanvasDisplacedVert = "canvas_displaced.vert",
     CanvasDisplacedFrag = "canvas_displaced.frag",
+    CanvasLightVert = "canvas_light.vert",
+    CanvasLightFrag = "canvas_light.frag",
     CanvasOutlineFrag = "canvas_outline.frag",
     CompositeFrag = "composite.frag",
     CompositeVideoFrag = "composite_video.frag",
@@ -38,9 +44,10 @@ shaders! {
     EffectsVert = "effects.vert",
     EffectsFrag = "effects.frag",
     EffectsMsaaFrag = "effects_msaa.frag",
+    FillVert = "fill.vert",
     FullscreenVert = "fullscreen.vert",
     HiddenAreaVert = "hidden_area.vert",
-    MergeVert = "merge.vert",
+    ImageLightFrag = "image_light.frag",
     MergeFrag = "merge.frag",
     MergeWithDepthFrag = "merge_with_depth.frag",
     MeshVert = "mesh.vert",
@@ -61,6 +68,8 @@ shaders! {
     SurroundVert = "surround.vert",
     SurroundFrag = "surround.frag",
     SurroundDisplacedFrag = "surround_displaced.frag",
+    ToneMapFrag = "tone_map.frag",
+    ToneMapWithDepthFrag = "tone_map_with_depth.frag",
 }
 
 impl Shader {

@@ -124,7 +124,7 @@ impl Msvr {
     ) -> Result<Vec<Pass>> {
         let back_buffer = double_wide::target(state, "MSVR's back buffer", job.target, 1)?;
         let (strength, size) = (if self.is_corrected { 0.5 } else { 0.0 }, job.viewpoint.size);
-        let mut passes = Vec::new();
+        let (features, mut passes) = (job.lights.features, Vec::new());
         for (&view, name) in job.viewpoint.views.iter().zip([c"left canvas", c"right canvas"]) {
             let mut moved = canvases.to_vec();
             for placed in &mut moved {
@@ -136,6 +136,7 @@ impl Msvr {
             let viewpoint = Viewpoint { views, ..job.viewpoint.clone() };
             let mut job = EyeJob::new(state, Role::SceneOnCanvas, &viewpoint, &back_buffer);
             job.contents.canvases = &moved;
+            job.lights.features = features;
             job.draw_canvases = flat_pictures;
             job.desc.color.store = Store::STORE;
             let mut pass = EyePass::new(state, &job, Routing::PassPerView)?;

@@ -106,7 +106,10 @@ pub fn draw_part(
 pub fn video_features(builder: &DrawBuilder, placed: &PlacedCanvas) -> u32 {
     let (mut features, format) = (placed.video.features, builder.pass.color_format);
     let is_hdr = features & (feature::VIDEO_PQ | feature::VIDEO_HLG) != 0;
-    if is_hdr && (placed.options.always_tone_maps || !encoding::is_float(format)) {
+    // An engine's floating-point target is tone-mapped later. In one of ours, a film never is.
+    let is_left_to_an_engine =
+        encoding::is_float(format) && builder.pass.features & feature::HIGH_RANGE == 0;
+    if is_hdr && (placed.options.always_tone_maps || !is_left_to_an_engine) {
         features |= feature::TONE_MAPPED;
     }
     // Only there is the gain ever skipped, so elsewhere a fade needs no second pipeline.

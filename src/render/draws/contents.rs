@@ -3,7 +3,7 @@
 use ash::vk;
 use glam::{Mat4, Vec2};
 
-use super::{DrawBuilder, InsetLayers, Inspect, OverlayMesh, Surround};
+use super::{DrawBuilder, Fill, Inspect, OverlayMesh, Surround};
 use crate::gpu::Result;
 use crate::render::backend::Draw;
 use crate::render::placement::{PlacedCanvas, PlacedMesh};
@@ -23,8 +23,8 @@ pub struct Contents<'a> {
     pub inspect: Inspect,
     pub overlay: &'a [OverlayMesh],
     pub hidden_area: [&'a [Vec2]; 2],
-    /// Four views to make whole eyes of, under all else.
-    pub insets: Option<InsetLayers>,
+    /// What an earlier pass drew, to go under all else.
+    pub fill: Option<Fill>,
     /// Whether the target starts with an engine's objects in it.
     pub over_engine: bool,
 }

@@ -1,13 +1,10 @@
 //! Screen-space effects: each eye finds a pixel's world position from its own depth and matrices.
 
 use ash::vk;
-use glam::Vec2;
 
 use super::DrawBuilder;
 use crate::gpu::{Blend, Error, Result};
-use crate::render::backend::{
-    Draw, MaterialConstants, PipelineState, Shader, constants as feature, subpass,
-};
+use crate::render::backend::{Draw, PipelineState, Shader, constants as feature, subpass};
 
 named_enum! {
     /// A diagnostic laid over the picture, from each eye's depth buffer.
@@ -67,27 +64,4 @@ pub fn depth_resolve(builder: &mut DrawBuilder) -> Result<Draw> {
         blend: Blend::NoAttachment,
         ..PipelineState::fullscreen(Shader::FullscreenVert, fragment)
     })
-}
-
-/// Both wide views, and then both insets, as textures.
-#[derive(Clone, Copy)]
-pub struct InsetLayers {
-    pub textures: vk::DescriptorSet,
-    pub zoom: Vec2,
-    pub has_depth: bool,
-}
-
-/// Fills each eye from its wide view and its inset.
-pub fn merge(builder: &mut DrawBuilder, insets: InsetLayers) -> Result<Draw> {
-    let mut state = PipelineState::fullscreen(Shader::MergeVert, Shader::MergeFrag);
-    if insets.has_depth {
-        state.fragment = Some(Shader::MergeWithDepthFrag);
-        state.depth_test = Some(vk::CompareOp::ALWAYS);
-        state.depth_write = true;
-    }
-    let material = MaterialConstants {
-        base_color: [insets.zoom.x, insets.zoom.y, 0.0, 0.0],
-        ..Default::default()
-    };
-    Ok(Draw { textures: insets.textures, material: Some(material), ..builder.single(state)? })
 }

@@ -6,6 +6,7 @@ pub mod canvas;
 pub mod casters;
 mod contents;
 mod effects;
+mod fill;
 mod hidden_area;
 pub mod mirror;
 pub mod objects;
@@ -17,7 +18,8 @@ mod surround;
 pub use batches::Batches;
 pub use builder::DrawBuilder;
 pub use contents::{CanvasDraws, Contents, DrawCanvases};
-pub use effects::{InsetLayers, Inspect};
+pub use effects::Inspect;
+pub use fill::Fill;
 use objects::ObjectDraws;
 pub use overlay::OverlayMesh;
 pub use steps::Step;
@@ -47,8 +49,8 @@ impl EyeDraws {
         desc: &RenderPassDesc,
     ) -> Result<Self> {
         let mut first = Vec::from_iter(hidden_area::draw(builder, contents.hidden_area)?);
-        if let Some(insets) = contents.insets {
-            first.push(effects::merge(builder, insets)?);
+        if let Some(fill) = contents.fill {
+            first.push(fill.draw(builder)?);
         }
         let objects = ObjectDraws::new(builder, contents, &canvases.portals)?;
 

@@ -14,11 +14,12 @@ use crate::render::backend::{
 };
 use crate::render::placement::PlacedMesh;
 use crate::render::resources::Resources;
+use crate::render::software::plain;
 use crate::render::views::Viewpoint;
 use crate::scene::{Alpha, Deformation, Detail, Material};
 
 /// A dielectric this rough has no highlight to speak of, so none is computed.
-const MATT: f32 = 0.85;
+const MATT_ROUGHNESS: f32 = 0.85;
 
 /// A viewpoint's objects, by when they must be drawn.
 #[derive(Default)]
@@ -131,6 +132,7 @@ fn material_state(builder: &DrawBuilder, contents: &Contents, part: &PlacedMesh)
     ];
     let when_lit = [
         (feature::LIT, true),
+        (feature::ENTERS, part.enters),
         (feature::METALLIC_ROUGHNESS_TEXTURE, has_finish),
         (feature::NORMAL_TEXTURE, material.normal_texture.is_some()),
         (feature::EMISSIVE, material.emissive != Vec3::ZERO),
@@ -139,7 +141,7 @@ fn material_state(builder: &DrawBuilder, contents: &Contents, part: &PlacedMesh)
         (feature::OWN_UVS, detail.is_some_and(Detail::has_uvs)),
         (feature::TANGENTS, has_tangents && material.normal_texture.is_some()),
         (feature::DOUBLE_SIDED, material.double_sided),
-        (feature::SPECULAR, has_finish || reflects || material.roughness < MATT),
+        (feature::SPECULAR, has_finish || reflects || material.roughness < MATT_ROUGHNESS),
         (feature::SPECULAR_GLOSSINESS, material.specular.is_some()),
         (feature::SHADOWS, is_shadowed),
         (feature::LAMP_SHADOWS, has_lamp_shadows),
@@ -150,10 +152,13 @@ fn material_state(builder: &DrawBuilder, contents: &Contents, part: &PlacedMesh)
         (feature::LAMPS, !lighting.lights.is_empty()),
         (feature::MODEL_LIGHTS, !contents.model_lights.is_empty()),
     ];
-    let features = always
+    let mut features = always
         .into_iter()
         .chain(when_lit.into_iter().filter(|_| !material.unlit))
         .fold(0, |all, (feature, on)| if on { all | feature } else { all });
+    if !builder.backend.quality.draws_effects(viewpoint.scene) {
+        features = plain::features(features, material);
+    }
     let has_holes = matches!(material.alpha, Alpha::Mask(_));
     let fragment = if has_holes { Shader::MeshMaskedFrag } else { Shader::MeshFrag };
     fitted_to(part, PipelineState { features, ..opaque_state(viewpoint, part, fragment) })

@@ -76,7 +76,10 @@ impl<'a> Surround<'a> {
         if self.mapping.projection() == Projection::Fisheye180 {
             state.features |= feature::FISHEYE;
         }
-        if uniforms.is_whole == 0 {
+        if builder.pass.features & feature::HIGH_RANGE != 0 {
+            // An alpha of 0 keeps the tone map off a film.
+            state.blend = Blend::OverClearingAlpha;
+        } else if uniforms.is_whole == 0 {
             state.blend = Blend::Over;
         }
         if self.placed.has_depth() {

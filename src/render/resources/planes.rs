@@ -58,7 +58,7 @@ pub fn pack(frame: &StereoFrame, textures: &[PlaneDesc], mut layers: Vec<&mut [u
 
 /// Cb and Cr are woven together on the way, which costs no more than copying them and saves each
 /// pixel a read.
-fn pack_layer(picture: &Picture, texture: usize, wide: bool, packed: &mut [u8]) {
+pub fn pack_layer(picture: &Picture, texture: usize, wide: bool, packed: &mut [u8]) {
     let row_bytes = packed.len() / picture.planes()[texture].size.y as usize;
     let narrow = |sample: &[u8; 2]| (u16::from_ne_bytes(*sample) >> (picture.bits - 8)) as u8;
     let is_woven = texture == 1 && matches!(picture.planes, Planes::Yuv(_));

@@ -129,7 +129,7 @@ mod tests {
         let color = Color { limited_range: true, ..Default::default() };
         let picture = Picture::new(Planes::Gray(plane), 10).unwrap().with_color(color);
         let mut packed = [0; 2];
-        planes::pack(&picture, 0, false, &mut packed);
+        planes::pack_layer(&picture, 0, false, &mut packed);
         let to_rgb =
             VideoBinding::of_frame(&StereoFrame::mono(picture), false).eyes[0].texels_to_rgb;
         for (texel, wanted) in packed.into_iter().zip([0.0, 1.0]) {

@@ -5,5 +5,6 @@ pub mod cpu_mipmaps;
 pub mod fitted_shadow;
 pub mod late_resolve;
 pub mod light_outlines;
+pub mod plain;
 pub mod probe;
 pub mod quality;

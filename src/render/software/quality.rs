@@ -78,6 +78,11 @@ impl QualityProfile {
         check_samples(device, profile.samples).map(|()| profile)
     }
 
+    /// False where a scene is to be drawn plainly: see [`Post::optional`](crate::scene::Post::optional).
+    pub fn draws_effects(&self, scene: &Scene) -> bool {
+        self.level == Quality::Full || !scene.post.optional
+    }
+
     /// For a picture that is read back. Where the eyes are not mixed, UNORM eyes are simply copied.
     pub fn output_format(&self, mode: Mode) -> Format {
         let is_mixed = matches!(mode, Mode::Anaglyph | Mode::HalfSbs | Mode::HalfTb);

@@ -7,7 +7,7 @@ macro_rules! scenes {
     };
 }
 
-scenes!("room", "flat", "valley", "lake", "study", "triptych");
+scenes!("room", "flat", "valley", "lake", "study", "triptych", "cinema");
 
 pub fn scene_name(name: &str) -> Option<&'static str> {
     SCENE_NAMES.iter().copied().find(|&known| known == name)

@@ -43,7 +43,16 @@ pub fn read(
         scene.sources.insert(name.into(), source);
         Ok(())
     })?;
-    scene.canvases = root.list("canvas", MAX_CANVASES, |table| canvas(table, &scene.sources))?;
+    let mut lights = 0;
+    scene.canvases = root.list("canvas", MAX_CANVASES, |table| {
+        let canvas = canvas(table, &scene.sources)?;
+        lights += usize::from(canvas.light > 0.0);
+        if lights > Canvas::MAX_LIGHTS {
+            let limit = format!("at most {} canvases can give light", Canvas::MAX_LIGHTS);
+            return Err(table.error("light", limit));
+        }
+        Ok(canvas)
+    })?;
     if inner_input.is_some() || scene.canvases.iter().any(|canvas| canvas.source == Scene::INPUT) {
         let input = Source::Video(inner_input.unwrap_or_default());
         scene.sources.entry(Scene::INPUT.into()).or_insert(input);
@@ -152,6 +161,7 @@ fn canvas(table: &Table, sources: &BTreeMap<String, Source>) -> Result<Canvas, E
         _ => Surface::Textured,
     };
     table.set("gain", &mut canvas.gain, number(AMOUNT))?;
+    table.set("light", &mut canvas.light, number(0.0..=1000.0))?;
     table.set("border", &mut canvas.border, number(AMOUNT))?;
     table.set("border_color", &mut canvas.border_color, values::color)?;
     Ok(canvas)

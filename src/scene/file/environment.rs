@@ -1,11 +1,15 @@
-//! The tables about the view and the surroundings: camera, stereo, sky, light, mist and mirrors.
+//! The tables about the view and the surroundings: camera, stereo, sky, light, mist, effects and mirrors.
 
 use glam::{Vec2, Vec3};
 
 use super::loader::Loader;
 use super::table::Table;
-use super::values::{self, AMOUNT, ANYWHERE, LENGTH, color, flag, number, vector};
-use crate::scene::{Backdrop, Error, Lighting, Mirror, Mist, PointLight, Scene, Sky};
+use super::values::{
+    self, AMOUNT, ANYWHERE, FRACTION, LENGTH, choice, color, flag, number, vector,
+};
+use crate::scene::{
+    Backdrop, Error, ImageLight, Lighting, Mirror, Mist, PointLight, Post, Scene, Sky, ToneMap,
+};
 use crate::stereo::Camera;
 
 pub fn read(root: &Table, loader: &mut Loader, scene: &mut Scene) -> Result<(), Error> {
@@ -13,9 +17,10 @@ pub fn read(root: &Table, loader: &mut Loader, scene: &mut Scene) -> Result<(), 
     root.table("stereo", |table| stereo(table, scene))?;
     let sky = root.table("sky", |table| sky(table, loader))?.unwrap_or_default();
     scene.backdrop = root.get("background", color)?.map_or(Backdrop::Sky(sky), Backdrop::Color);
-    scene.lighting = root.table("light", light)?.unwrap_or_default();
+    scene.lighting = root.table("light", |table| light(table, &scene.camera))?.unwrap_or_default();
     scene.lighting.lights = root.list("lamp", Lighting::MAX_LIGHTS, lamp)?;
     scene.mist = root.table("mist", mist)?;
+    scene.post = root.table("post", post)?.unwrap_or_default();
     scene.mirrors = root.list("mirror", Mirror::MAX_COUNT, mirror)?;
     Ok(())
 }
@@ -52,7 +57,7 @@ fn sky(table: &Table, loader: &mut Loader) -> Result<Sky, Error> {
     Ok(sky)
 }
 
-fn light(table: &Table) -> Result<Lighting, Error> {
+fn light(table: &Table, camera: &Camera) -> Result<Lighting, Error> {
     let mut light = Lighting::default();
     table.set("to_sun", &mut light.to_sun, vector)?;
     if light.to_sun.try_normalize().is_none() {
@@ -63,6 +68,13 @@ fn light(table: &Table) -> Result<Lighting, Error> {
     table.set("shadows", &mut light.shadows, flag)?;
     table.set("ambient_above", &mut light.ambient_above, color)?;
     table.set("ambient_below", &mut light.ambient_below, color)?;
+    let probe = table.get("probe", vector)?;
+    let kinds =
+        [ImageLight::Off, ImageLight::Sky, ImageLight::Probe(probe.unwrap_or(camera.position))];
+    table.set("image", &mut light.image_light, choice(&["off", "sky", "probe"], &kinds))?;
+    if probe.is_some() && !matches!(light.image_light, ImageLight::Probe(_)) {
+        return Err(table.error("probe", "it needs `image = \"probe\"`"));
+    }
     Ok(light)
 }
 
@@ -82,6 +94,17 @@ fn mist(table: &Table) -> Result<Mist, Error> {
     table.set("level", &mut mist.level, number(ANYWHERE))?;
     table.set("thickness", &mut mist.thickness, number(LENGTH))?;
     Ok(mist)
+}
+
+fn post(table: &Table) -> Result<Post, Error> {
+    let mut post = Post::default();
+    table.set("ambient_occlusion", &mut post.ambient_occlusion, number(0.0..=10.0))?;
+    table.set("occlusion_radius", &mut post.occlusion_radius, number(LENGTH))?;
+    table.set("bloom", &mut post.bloom, number(FRACTION))?;
+    table.set("exposure", &mut post.exposure, number(AMOUNT))?;
+    table.set("tone_map", &mut post.tone_map, choice(ToneMap::NAMES, ToneMap::ALL))?;
+    table.set("optional", &mut post.optional, flag)?;
+    Ok(post)
 }
 
 fn mirror(table: &Table) -> Result<Mirror, Error> {

@@ -247,6 +247,7 @@ fn canvas(canvas: &Canvas) -> Settings {
         ("visible", Some((canvas.surface != Surface::Hidden).into())),
         ("wireframe", Some((canvas.surface == Surface::Wireframe).into())),
         ("gain", Some(number(canvas.gain))),
+        ("light", Some(number(canvas.light))),
         ("border", Some(number(canvas.border))),
     ]
 }

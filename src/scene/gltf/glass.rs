@@ -62,8 +62,10 @@ fn texture_along(map: &Map, first: &Map) -> Arc<Texture> {
         return map.texture.clone();
     }
     let texels = map.texture.rgba.as_chunks::<4>().0;
-    let sum = |channel: usize| texels.iter().map(|texel| u64::from(texel[channel])).sum::<u64>();
-    let rgba = (0..4).map(|channel| (sum(channel) / texels.len() as u64) as u8).collect();
+    // Some thousands tell the mean, and any number of materials may ask for it.
+    let some = || texels.iter().step_by((texels.len() / 4096) | 1);
+    let sum = |channel: usize| some().map(|texel| u64::from(texel[channel])).sum::<u64>();
+    let rgba = (0..4).map(|channel| (sum(channel) / some().count() as u64) as u8).collect();
     Arc::new(Texture { size: UVec2::ONE, rgba, ..*map.texture })
 }
 

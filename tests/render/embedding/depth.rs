@@ -5,7 +5,7 @@ use wheatstone::ash::vk::{self, Format, ImageLayout as Layout, ImageUsageFlags a
 use wheatstone::glam::{Affine3A, Mat4, Vec2, Vec3, Vec4, vec3};
 use wheatstone::gpu::Error;
 use wheatstone::render::{DepthConvention, DrawPhase, EyeAttachments, PassFormats, Shot, Step};
-use wheatstone::render::{OverlayMesh, OverlayVertex};
+use wheatstone::render::{Foveation, OverlayMesh, OverlayVertex};
 use wheatstone::scene::{Mist, Occlusion, Surface};
 use wheatstone::stereo::{EyeView, StereoViews};
 
@@ -184,9 +184,12 @@ fn a_tracked_head_gets_the_depth_of_an_overlays_solid_parts() {
             let images = EyeAttachments::new(color.1).depth(depth.1).depth_convention(convention);
             // SAFETY: the images are as described, and outlive the recorder.
             let eyes = unsafe { host.recorder.eye_target(images) }.unwrap();
-            for (is_tracked, distance) in [(true, 2.0), (false, 4.5)] {
+            let (off, inset) = (Foveation::Off, Foveation::Inset);
+            for (is_tracked, foveation, distance) in
+                [(true, off, 2.0), (true, inset, 2.0), (false, off, 4.5)]
+            {
                 let shot = Shot::new(&scene).views(views(convention)).overlay(&overlay);
-                let shot = shot.head_tracked(is_tracked);
+                let shot = shot.head_tracked(is_tracked).foveation(foveation);
                 // SAFETY: the engine keeps the recorder's rules.
                 let record =
                     |commands| Ok(unsafe { host.recorder.record_eyes(commands, &shot, &eyes) }?);

@@ -272,7 +272,8 @@ fn three_frames_in_flight_each_keep_their_own_video_and_uniforms() {
         // SAFETY: it is destroyed below, once the queue is idle.
         let gate = unsafe { device.create_semaphore(&info, None) }.unwrap();
         let mut created = Vec::new();
-        for round in 0..2 {
+        // The staging buffers are as many as they will get in the second round.
+        for round in 0..3 {
             // No frame starts until all three have been recorded.
             let (gates, open) = ([gate], [u64::from(round) + 1]);
             let mut value = vk::TimelineSemaphoreSubmitInfo::default().wait_semaphore_values(&open);
@@ -285,7 +286,7 @@ fn three_frames_in_flight_each_keep_their_own_video_and_uniforms() {
                 let queue = device.get_device_queue(host.engine.queue_family, 0);
                 device.queue_submit(queue, &[wait], vk::Fence::null()).unwrap();
             }
-            let code = |frame: usize| 40 * (3 * round + frame as u8 + 1);
+            let code = |frame: usize| 25 * (3 * round + frame as u8 + 1);
             let upload = |host: &mut Host, code| {
                 let picture = Pixels::plain(uvec2(2, 2), [code, 0, 0]);
                 host.recorder.upload(Scene::INPUT, &StereoFrame::mono(picture.picture())).unwrap();
@@ -318,8 +319,8 @@ fn three_frames_in_flight_each_keep_their_own_video_and_uniforms() {
         }
         // SAFETY: the queue is idle.
         unsafe { device.destroy_semaphore(gate, None) };
-        assert_eq!(created[0], created[1], "a steady frame creates nothing");
-        assert_eq!(host.recorder.stats().map(|stats| stats.frame), Some(2));
+        assert_eq!(created[1], created[2], "a steady frame creates nothing");
+        assert_eq!(host.recorder.stats().map(|stats| stats.frame), Some(5));
         for frames in [0, 17] {
             let error = Settings::default().frames_in_flight(frames).check(host.gpu).unwrap_err();
             assert_eq!(error.to_string(), format!("1 to 16 frames can be in flight, not {frames}"));
