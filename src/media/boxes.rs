@@ -38,6 +38,23 @@ pub fn find<'a>(data: &'a [u8], path: &[&FourCc]) -> Option<&'a [u8]> {
     })
 }
 
+/// The body of the track with an id, in the body of a `moov` box.
+pub fn track(moov: &[u8], id: i32) -> Option<&[u8]> {
+    let id_of = |track| {
+        let header = find(track, &[b"tkhd"])?;
+        let at = if *header.first()? == 0 { 12 } else { 20 };
+        Some(i32::from_be_bytes(*header.get(at..)?.first_chunk()?))
+    };
+    let mut tracks = boxes(moov).filter(|(kind, _)| kind == b"trak").map(|(_, body)| body);
+    tracks.find(|&track| id_of(track) == Some(id))
+}
+
+/// The body of a track's first sample entry.
+pub fn sample_entry(track: &[u8]) -> Option<&[u8]> {
+    let entries = find(track, &[b"mdia", b"minf", b"stbl", b"stsd"])?.get(8..)?;
+    boxes(entries).next().map(|(_, body)| body)
+}
+
 /// Where a file's first box of a type starts, and its body. Other boxes are not read.
 pub fn top_level(mut file: impl Read + Seek, wanted: &FourCc) -> io::Result<(u64, Vec<u8>)> {
     let (mut start, end) = (0, file.seek(SeekFrom::End(0))?);

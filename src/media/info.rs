@@ -79,6 +79,8 @@ pub struct Info {
     pub still: bool,
     /// Whether frames arrive as they are made, so that there is no seeking.
     pub live: bool,
+    /// Whether it is live and gives no length, as a camera does and a film in a pipe does not.
+    pub endless: bool,
     /// Whether frames carry a depth map.
     pub depth: bool,
     /// What that map holds, as given or guessed.
@@ -138,6 +140,9 @@ pub struct SoundInfo {
     pub title: Option<String>,
     /// Whether it plays unless another is chosen, as one track of each input does.
     pub default: bool,
+    /// Its order, if it is ambisonic.
+    #[doc(alias = "SA3D", alias = "spatial audio")]
+    pub ambisonic_order: Option<u32>,
 }
 
 /// As "French, Commentary, ac3 5.1", safely for a terminal.
@@ -148,6 +153,7 @@ impl std::fmt::Display for SoundInfo {
             write!(formatter, "{}, ", printable(part))?;
         }
         match self.channels {
+            _ if self.ambisonic_order.is_some() => write!(formatter, "{} ambisonic", self.codec),
             1 => write!(formatter, "{} mono", self.codec),
             2 => write!(formatter, "{} stereo", self.codec),
             6 | 8 => write!(formatter, "{} {}.1", self.codec, self.channels - 1),

@@ -51,7 +51,8 @@ impl Input {
     }
 
     fn at(place: Place) -> Self {
-        let main = Source { place, format: None, options: Vec::new(), stored_as: None };
+        let main =
+            Source { place, format: None, options: Vec::new(), stored_as: None, profile: None };
         Self {
             main,
             right: None,
@@ -188,6 +189,8 @@ pub(super) struct Source {
     pub format: Option<String>,
     pub options: Vec<(String, String)>,
     pub stored_as: Option<StoredAs>,
+    /// The ICC profile of the photo that this is a picture of.
+    pub profile: Option<Bytes>,
 }
 
 /// For pixels that were decoded without FFmpeg: what they came from, and their colour.

@@ -2,11 +2,12 @@
 
 use std::time::Instant;
 
-use super::detect::{Detected, GUESS_TARGET, Samples, detect};
+use super::detect::{Detected, GUESS_TARGET, Samples, both_eyes_in, detect};
 use super::error::{Warnings, printable};
 use super::input::Source;
 use super::layout::Choice;
 use super::pairing::{Origin, Pairing, SyncedTrack};
+use super::photo::portrait;
 use super::read::{Feed, Request, TrackInfo};
 use super::sound::SoundTracks;
 use super::{Cancel, Error, Evidence, Input, photo};
@@ -59,18 +60,19 @@ pub fn open(input: &Input, cancel: &Cancel, real_time: bool) -> Result<Opened, E
         warnings: warnings.clone(),
     };
     let start = |source: &Source, stream| Feed::start(request(source, stream), cancel);
-    let start_right = |source| start(&photo::open(source, &warnings)?.main, None);
-    let start_depth = |source| {
-        let request = request(&photo::open(source, &warnings)?.main, None);
-        Feed::start(Request { hardware: None, depth: Some(input.depth_kind), ..request }, cancel)
+    let start_depth = |source: &Source, kind| {
+        Feed::start(Request { hardware: None, depth: Some(kind), ..request(source, None) }, cancel)
     };
+    let take_apart = |source| photo::open(source, &warnings);
 
     // All start before any is waited for: one program may be writing to both FIFOs.
-    let photo = photo::open(&input.main, &warnings)?;
+    let photo = take_apart(&input.main)?;
     let (main_source, (second_photo, pair_reason)) = (photo.main, photo.right.unzip());
     let main = start(&main_source, None)?;
-    let mut right = input.right.as_ref().map(start_right).transpose()?;
-    let depth = input.depth.as_ref().map(start_depth).transpose()?;
+    let right_photo = input.right.as_ref().map(take_apart).transpose()?;
+    let mut right = right_photo.as_ref().map(|photo| start(&photo.main, None)).transpose()?;
+    let depth = input.depth.as_ref().map(take_apart).transpose()?;
+    let mut depth = depth.map(|map| start_depth(&map.main, input.depth_kind)).transpose()?;
     let mut main = OpenTrack::wait(main)?;
 
     let samples = Samples { source: &main_source, info: &main.info, cancel };
@@ -93,9 +95,27 @@ pub fn open(input: &Input, cancel: &Cancel, real_time: bool) -> Result<Opened, E
             (None, None) => None,
         };
     }
+    let is_flat_photo = main.info.still && choice.layout == Layout::Mono && right.is_none();
+    if is_flat_photo
+        && depth.is_none()
+        && input.layout.is_none()
+        && let Some(map) = portrait::depth_map(&input.main, &main.info.first.image, &warnings)
+    {
+        depth = Some(start_depth(&map.source, Some(map.kind))?);
+        *choice =
+            Choice { evidence: Evidence::Metadata, reason: map.reason.into(), ..choice.clone() };
+    }
     choice.swapped ^= input.swap_eyes;
     let offset = offset.map(|offset| if input.swap_eyes { -offset } else { offset });
-    let right = right.map(OpenTrack::wait).transpose()?;
+    let mut right = right.map(OpenTrack::wait).transpose()?;
+    if let (Some(photo), Some(right), None) = (&right_photo, &mut right, input.layout) {
+        let right_reason = photo.right.as_ref().map(|(_, reason)| *reason);
+        let eyes = [(&main_source, &mut main, pair_reason), (&photo.main, right, right_reason)];
+        let pairs = eyes.map(|(source, track, reason)| {
+            both_eyes_in(Samples { source, info: &track.info, cancel }, &mut track.feed, reason)
+        });
+        check_single_eyes([&main_source, &photo.main], pairs, &warnings)?;
+    }
     let depth = depth.map(OpenTrack::wait).transpose()?;
     let depth_kind = depth.as_ref().and_then(|depth| depth.info.depth_kind);
     if let Some((map, (kind, Some(reason)))) = input.depth.as_ref().zip(depth_kind) {
@@ -124,6 +144,35 @@ pub fn open(input: &Input, cancel: &Cancel, real_time: bool) -> Result<Opened, E
 fn video_offset(info: &TrackInfo, choice: &Choice) -> Option<f32> {
     let has_two_eyes = choice.evidence == Evidence::Streams || choice.layout != Layout::Mono;
     info.apple_eyes.offset.filter(|_| has_two_eyes)
+}
+
+/// Two files are a left and a right eye, which is seldom meant if either holds both. `pairs` says
+/// why each seems to. It is an error only where both files say so themselves.
+fn check_single_eyes(
+    [left, right]: [&Source; 2],
+    pairs: [Option<Choice>; 2],
+    warnings: &Warnings,
+) -> Result<(), Error> {
+    const ADVICE: &str = "two inputs are taken as a left and a right eye. To play one after the other, \
+                          use --playlist, and to convert both, --output-dir; --layout mono insists";
+    let is_declared =
+        |pair: &Choice| matches!(pair.evidence, Evidence::Streams | Evidence::Metadata);
+    let holds_both = |source: &Source, pair: &Choice| {
+        warnings.add(source, format!("it holds both eyes ({}), but {ADVICE}", pair.reason));
+    };
+    match &pairs {
+        [Some(first), Some(second)] => {
+            let cause = format!("it and {right} each hold both eyes, but {ADVICE}");
+            if is_declared(first) && is_declared(second) {
+                return Err(Error::new(left, cause));
+            }
+            warnings.add(left, cause);
+        }
+        [Some(pair), None] => holds_both(left, pair),
+        [None, Some(pair)] => holds_both(right, pair),
+        [None, None] => {}
+    }
+    Ok(())
 }
 
 fn check_shapes(left: &OpenTrack, right: &OpenTrack) -> Result<(), Error> {
@@ -178,6 +227,7 @@ fn align(
         let start = if shared.is_some() { start } else { other.first.time };
         sound = sound.take().or(other.sound.map(|sound| (sound, start)));
         info.live |= other.live;
+        info.endless &= other.endless || other.still;
         if let (Some(length), Some(other_length)) = (&mut info.duration, other.duration) {
             *length = length.min(other_length - (start - other.first.time));
         }

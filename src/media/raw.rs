@@ -86,6 +86,16 @@ pub fn is_medium(stream: &Stream, medium: media::Type) -> bool {
     found == ffi::AVMediaType::from(medium) as c_int
 }
 
+/// What a container stores to set up a codec.
+pub fn extra_data(parameters: &Parameters) -> &[u8] {
+    // SAFETY: the parameters are alive, and own this many bytes or none.
+    unsafe {
+        let raw = parameters.as_ptr();
+        let (data, size) = ((*raw).extradata, (*raw).extradata_size as usize);
+        if data.is_null() { &[] } else { std::slice::from_raw_parts(data, size) }
+    }
+}
+
 /// A stream's side data of one kind.
 pub fn side_data<'a>(stream: &'a Stream, kind: ffi::AVPacketSideDataType) -> Option<&'a [u8]> {
     #[cfg(ffmpeg_6_1)]

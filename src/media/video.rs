@@ -7,7 +7,7 @@ use super::input::Source;
 use super::layout::Cutter;
 use super::open::{Opened, open};
 use super::pairing::Pairing;
-use super::read::TrackInfo;
+use super::read::{FilmTags, TrackInfo};
 use super::sound::SoundTracks;
 use super::{Cancel, Error, Evidence, Frame, Info, Input, SAME_TIME};
 use crate::stereo::Eye;
@@ -28,6 +28,9 @@ pub struct Video {
     pub(super) sound: Option<(SoundTracks, f64)>,
     /// The source, if it has subtitles or chapters, and its own time at which the video starts.
     pub(super) subtitles_or_chapters: Option<(Source, f64)>,
+    /// The main source, and its tags if it is a film.
+    pub(super) source: Source,
+    pub(super) film_tags: FilmTags,
 }
 
 impl Video {
@@ -86,6 +89,7 @@ impl Video {
             deinterlaced: track_info.deinterlaced,
             still,
             live,
+            endless: track_info.endless,
             depth: first.depth().is_some(),
             depth_kind: first.depth().map(|_| track_info.depth_kind.unwrap_or_default().0),
             recorded_offset: offset,
@@ -104,6 +108,8 @@ impl Video {
             pending: Some(first),
             sound,
             subtitles_or_chapters,
+            source: input.main.clone(),
+            film_tags: track_info.film_tags,
         })
     }
 

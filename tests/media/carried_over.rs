@@ -1,5 +1,7 @@
 //! What a conversion keeps beside its pictures: tags, subtitles and chapters.
 
+mod provenance;
+
 use serde_json::Value;
 use wheatstone::frame::SphericalMapping;
 use wheatstone::glam::{UVec2, uvec2, vec2};
@@ -20,14 +22,6 @@ fn write(folder: &Folder, name: &str, encoding: &Encoding, halves: std::ops::Ran
 
 fn mkvmerge(folder: &Folder, name: &str) -> Value {
     serde_json::from_str(&folder.run(&format!("mkvmerge -J {name}"))).unwrap()
-}
-
-/// Runs the program, and returns its warnings.
-fn convert(folder: &Folder, arguments: &str) -> String {
-    let output = folder.wheatstone(&format!("render --scene flat {arguments}")).output().unwrap();
-    let said = String::from_utf8(output.stderr).unwrap();
-    assert!(output.status.success(), "{said}");
-    said
 }
 
 #[test]
@@ -127,8 +121,7 @@ fn a_conversion_keeps_the_projection_or_says_why_not() {
         ("equirect360 -o d.avi", "--projection equirect360"),
     ];
     for (options, warning) in cases {
-        let said =
-            convert(&folder, &format!("left.png right.png --frames 1 --projection {options}"));
+        let said = folder.convert(&format!("left.png right.png --frames 1 --projection {options}"));
         assert!(said.contains(warning) && said.is_empty() == warning.is_empty(), "{said}");
         let probed = folder.ffprobe(options.split(' ').nth(2).unwrap()).to_string();
         assert_eq!(probed.contains("equirectangular"), warning.is_empty(), "{options}");
@@ -192,9 +185,9 @@ fn subtitles_and_chapters_are_kept_and_cut_to_the_pictures() {
 #[test]
 fn what_a_container_cannot_hold_is_warned_of() {
     let folder = with_subtitles();
-    assert_eq!(convert(&folder, "in.mkv --layout mono --frames 2 -o a.mkv"), "");
+    assert_eq!(folder.convert("in.mkv --layout mono --frames 2 -o a.mkv"), "");
     assert_eq!(mkvmerge(&folder, "a.mkv")["tracks"].as_array().unwrap().len(), 3);
-    let said = convert(&folder, "in.mkv --frames 2 -o a.avi");
+    let said = folder.convert("in.mkv --frames 2 -o a.avi");
     for part in
         ["cannot hold chapters", "track 1 (subrip) is left out", "track 2 (ass) is left out"]
     {
@@ -224,7 +217,7 @@ fn hardware_decoding_falls_back_to_the_same_pictures_with_one_warning() {
     });
     // Several times, because the device closes on its own thread as the program ends.
     for _ in 0..8 {
-        let said = convert(&folder, "a.mp4 --layout mono --mode left --hwdec auto -o b.mkv");
+        let said = folder.convert("a.mp4 --layout mono --mode left --hwdec auto -o b.mkv");
         let is_one_warning = said.lines().count() == 1 && said.contains("in software");
         assert!(said.is_empty() || is_one_warning, "{said}");
     }

@@ -1,5 +1,7 @@
 //! Colour and shape, whatever the pixels are stored as.
 
+mod profiles;
+
 use wheatstone::frame::{Matrix, Primaries, Transfer};
 use wheatstone::glam::uvec2;
 use wheatstone::media::Input;

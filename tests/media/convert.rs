@@ -1,5 +1,8 @@
 //! `wheatstone render` as a converter, from end to end.
 
+mod batch;
+mod idle_flags;
+
 use std::io::Read;
 use std::process::Stdio;
 
@@ -54,7 +57,7 @@ fn packed_modes_match_ffmpegs_stereo3d_filter() {
     let wanted = modes.map(|(mode, graph, _)| format!("-vf stereo3d=sbsl:{graph} {mode}.png"));
     folder.ffmpeg(&format!("-i pair.png {}", wanted.join(" ")));
     for (mode, _, levels) in modes {
-        render(&folder, &format!("pair.png --mode {mode} -o ours.png"));
+        render(&folder, &format!("pair.png --layout sbs --mode {mode} -o ours.png"));
         let [ours, theirs] =
             ["ours", mode].map(|it| Pixels::open(folder.path(&format!("{it}.png"))));
         let off = ours.mean_difference(&theirs);
@@ -174,7 +177,7 @@ fn two_tracks_through_a_pipe_get_a_warning_and_an_unknown_extension_gets_advice(
     let output = command.stdin(std::fs::File::open(folder.path("in.mkv")).unwrap()).output();
     let message = String::from_utf8(output.unwrap().stderr).unwrap();
     assert!(message.contains("only one of its two video tracks"), "{message}");
-    assert!(message.contains(".png or .jpg") && message.contains(".mkv"), "{message}");
+    assert!(message.contains(".png, .jpg") && message.contains(".mkv"), "{message}");
 }
 
 #[test]

@@ -59,9 +59,9 @@ fn patterns_and_split_screens_are_left_alone() {
         beside(&[half.clone(), half.clone()]),
         beside(&[half.clone(), graded]),
         beside(&[half.clone(), image::imageops::flip_horizontal(&half)]),
-        beside(&panned),
         stacked(&[flat(320, 90), flat(320, 90)]),
     ];
+    expect(&file("panned.mp4", &beside(&panned)), (Mono, false, Evidence::Picture));
     for (index, picture) in cases.iter().enumerate() {
         expect(&file(&format!("clip{index}.mp4"), picture), (Mono, false, Evidence::None));
     }

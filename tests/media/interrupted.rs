@@ -63,6 +63,23 @@ fn an_interrupted_pipe_is_a_failure_though_its_reader_has_left() {
 }
 
 #[test]
+fn an_interrupted_film_that_comes_through_a_pipe_replaces_nothing() {
+    let folder = Folder::new();
+    folder
+        .ffmpeg(&format!("-f lavfi -i color=s=320x180:d=4,noise=alls=90:allf=t {LOSSLESS} a.mkv"));
+    folder.write("k.mp4", "earlier");
+    let mut command = folder.wheatstone(&format!("{FLAT} - --mode left -o k.mp4"));
+    let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let (mut pipe, film) = (child.stdin.take().unwrap(), folder.read("a.mkv"));
+    pipe.write_all(&film[..film.len() * 3 / 4]).unwrap();
+    signal(&child, "INT");
+    let output = child.wait_with_output().unwrap();
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.code() == Some(1) && said.contains("k.interrupted.mp4"), "{said}");
+    assert_eq!(folder.read("k.mp4"), b"earlier");
+}
+
+#[test]
 fn ctrl_c_is_a_good_end_to_a_live_source_even_when_it_has_stalled() {
     let folder = Folder::new();
     let mut command = folder.wheatstone(&format!("{FLAT} - --mode left -o out.mp4"));

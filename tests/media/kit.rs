@@ -84,6 +84,20 @@ impl Folder {
         command
     }
 
+    /// Runs `render`, and returns its exit code and its messages.
+    pub fn render(&self, arguments: &str) -> (i32, String) {
+        let output = self.wheatstone(&format!("render {arguments}")).output().unwrap();
+        (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
+    }
+
+    /// Runs `render` in the flat scene, which must succeed, and returns its messages.
+    #[track_caller]
+    pub fn convert(&self, arguments: &str) -> String {
+        let (code, said) = self.render(&format!("--scene flat {arguments}"));
+        assert_eq!(code, 0, "{arguments}: {said}");
+        said
+    }
+
     pub fn run(&self, line: &str) -> String {
         output_of(&mut self.command(line))
     }

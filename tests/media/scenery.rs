@@ -83,3 +83,23 @@ pub fn folder_with_eyes(width: u32, height: u32) -> Folder {
     }
     folder
 }
+
+/// Other scenery than the clip's: the built-in scenes as a release drew them, 240x135 for each eye.
+pub fn other_pairs() -> [(&'static str, [RgbImage; 2]); 4] {
+    ["lake", "room", "study", "valley"].map(|name| {
+        let path = format!("{}/tests/released/{name}.png", env!("CARGO_MANIFEST_DIR"));
+        let pair = image::open(path).unwrap();
+        (name, [0, 240].map(|start| pair.crop_imm(start, 0, 240, 135).into_rgb8()))
+    })
+}
+
+/// Two pictures on a plain mount, with a gap between them and a margin around.
+pub fn mounted(pair: &[RgbImage; 2], gap: u32, [across, down]: [u32; 2]) -> RgbImage {
+    let (width, height) = pair[0].dimensions();
+    let color = [225, 205, 160].into();
+    let mut mount = RgbImage::from_pixel(2 * (width + across) + gap, height + 2 * down, color);
+    for (picture, start) in pair.iter().zip([across, across + width + gap]) {
+        imageops::replace(&mut mount, picture, start.into(), down.into());
+    }
+    mount
+}

@@ -64,38 +64,85 @@ fn peaks(folder: &Folder, name: &str) -> Vec<f32> {
     (0..channels).map(|channel| f32::from(peak(channel).unwrap()) / 128.0).collect()
 }
 
+/// A film whose channels have a tone at these levels.
+fn make_tones(folder: &Folder, levels: &[f32], options: &str) {
+    let tones: Vec<_> = levels.iter().map(|level| format!("{level}*sin(3000*t)")).collect();
+    let (clip, tones) = (counter("25", 25), tones.join("|"));
+    folder.ffmpeg(&format!("{clip} -f lavfi -i aevalsrc={tones}:d=1:s=48000 {H264} {options}"));
+}
+
+/// The box that says that a track's channels hold the components that `map` lists them for.
+fn sa3d(map: &[u32]) -> Vec<u8> {
+    let (count, order) = (map.len() as u8, map.len().isqrt() as u8 - 1);
+    let head_locked = if count == (order + 1).pow(2) { 0 } else { 0x80 };
+    let map: Vec<u8> = map.iter().flat_map(|channel| channel.to_be_bytes()).collect();
+    boxed(b"SA3D", &[&[0, head_locked, 0, 0, 0, order, 0, 0, 0, 0, 0, count], &map])
+}
+
+#[track_caller]
+fn assert_peaks(folder: &Folder, name: &str, wanted: &[f32]) {
+    let found = peaks(folder, name);
+    let are_close = found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 0.07);
+    assert!(are_close && found.len() == wanted.len(), "{name}: {found:?} is not {wanted:?}");
+}
+
 #[test]
-fn ambisonic_sound_is_heard_from_its_own_side() {
+fn ambisonic_sound_stays_ambisonic_wherever_a_file_can_say_so() {
     let folder = Folder::new();
-    // A tone 30 degrees to the left, in ACN order and SN3D's scale, has these first two channels.
-    let make = |channels: usize, options: &str| {
-        let all = format!("0.8*sin(3000*t)|0.4*sin(3000*t){}", "|0".repeat(channels - 2));
-        let clip = counter("25", 25);
-        folder.ffmpeg(&format!("{clip} -f lavfi -i aevalsrc={all}:d=1:s=48000 {H264} {options}"));
-    };
-    for (channels, order, codec, name) in
-        [(4, 1, "aac", "a.mp4"), (4, 1, "pcm_s16le", "b.mov"), (9, 2, "pcm_s16le", "c.mov")]
-    {
-        make(channels as usize, &format!("-c:a {codec} {name}"));
-        let map: Vec<u8> = (0..channels).flat_map(u32::to_be_bytes).collect();
-        let fields = [0, 0, 0, 0, 0, order, 0, 0, 0, 0, 0, channels as u8];
-        folder.add_to_sample_entry(name, &boxed(b"SA3D", &[&fields, &map]));
-    }
-    make(4, "-c:a libopus -mapping_family 2 d.mkv");
-    // Nothing says what these channels are.
-    make(11, "-c:a pcm_s16le e.nut");
-    let mixed = [0.6, 0.2];
-    for (name, wanted) in [
-        ("a.mp4", mixed),
-        ("b.mov", mixed),
-        ("c.mov", mixed),
-        ("d.mkv", mixed),
-        ("e.nut", [0.8, 0.4]),
+    let levels = [0.8, 0.4, 0.2, 0.6, 0.1, 0.3, 0.5, 0.0, 0.0];
+    let in_order = |count: u32| sa3d(&Vec::from_iter(0..count));
+    let shuffled = sa3d(&[0, 2, 3, 1]);
+    for (name, channels, codec, tag) in [
+        ("plain.mp4", 4, "aac", in_order(4)),
+        ("shuffled.mov", 4, "pcm_s16le", shuffled.clone()),
+        ("locked.mov", 6, "pcm_s16le", in_order(6)),
+        ("second.mov", 9, "pcm_s16le", in_order(9)),
     ] {
-        carry(&folder, name, "out.mp4", 0.0, 1);
-        let found = peaks(&folder, "out.mp4");
-        assert!((0..2).all(|side| (found[side] - wanted[side]).abs() < 0.05), "{name}: {found:?}");
+        make_tones(&folder, &levels[..channels], &format!("-c:a {codec} {name}"));
+        folder.add_to_sample_entry(name, &tag);
     }
+    for (from, to, tag, wanted) in [
+        ("plain.mp4", "a.mp4", Some(in_order(4)), &levels[..4]),
+        ("plain.mp4", "a.mkv", None, &levels[..4]),
+        ("a.mkv", "a.mov", Some(in_order(4)), &levels[..4]),
+        ("shuffled.mov", "b.mov", Some(shuffled), &levels[..4]),
+        ("shuffled.mov", "b.mp4", Some(in_order(4)), &[0.8, 0.2, 0.6, 0.4]),
+        ("locked.mov", "c.mp4", Some(in_order(6)), &levels[..6]),
+        ("c.mp4", "c.webm", None, &levels[..6]),
+        ("c.webm", "c.mov", Some(in_order(6)), &levels[..6]),
+        ("second.mov", "d.mov", Some(in_order(9)), &levels),
+        ("second.mov", "d.mp4", Some(in_order(4)), &levels[..4]),
+    ] {
+        carry(&folder, from, to, 0.0, 1);
+        let order = open(&folder.input(to)).info().sound_tracks[0].ambisonic_order;
+        assert_eq!(order, Some(wanted.len().isqrt() as u32 - 1), "{to}");
+        if let Some(tag) = tag {
+            assert!(folder.read(to).windows(tag.len()).any(|found| found == tag), "{to}");
+            // FFmpeg's program is to give the channels as they are stored.
+            folder.write("bare.mov", folder.read(to));
+            folder.blank_box("bare.mov", b"SA3D");
+            assert_peaks(&folder, "bare.mov", wanted);
+        }
+    }
+    // The sound ends before the part that is converted, so its track is left out.
+    let (clip, tone) = (counter("25", 50), "aevalsrc=0|0|0|0:d=0.2:s=48000");
+    folder.ffmpeg(&format!("{clip} -f lavfi -i {tone} {H264} -c:a aac short.mp4"));
+    folder.add_to_sample_entry("short.mp4", &in_order(4));
+    folder.convert("short.mp4 --start 1.6 -o end.mp4");
+    assert_eq!(folder.numbers("end.mp4").len(), 10);
+}
+
+#[test]
+fn where_it_cannot_ambisonic_sound_is_heard_from_its_own_side() {
+    let folder = Folder::new();
+    // A tone 30 degrees to the left, in ACN order and SN3D's scale.
+    make_tones(&folder, &[0.8, 0.4, 0.0, 0.69], "-c:a libopus -mapping_family 2 a.mkv");
+    carry(&folder, "a.mkv", "a.ts", 0.0, 1);
+    assert_peaks(&folder, "a.ts", &[0.6, 0.2]);
+    // Nothing says what these channels are.
+    make_tones(&folder, &[&[0.8, 0.4][..], &[0.0; 9]].concat(), "-c:a pcm_s16le b.nut");
+    carry(&folder, "b.nut", "b.mp4", 0.0, 1);
+    assert_peaks(&folder, "b.mp4", &[0.8, 0.4, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
 }
 
 #[test]

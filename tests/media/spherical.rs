@@ -94,6 +94,10 @@ fn names_give_a_projection_if_they_mean_one() {
             None,
             [160, 90],
         ),
+        ("KLM-360-R1.mp4|[x] ABCD-360.mp4", &mono_360, None, [128, 64]),
+        ("trip-360.mp4|VR-360.mp4|KLM-360_360.mp4", &mono_360, mapping(Equirect360), [128, 64]),
+        ("garden_180F_LR.mp4", &stretched, mapping(Fisheye180), [90, 90]),
+        ("garden_F135_LR.mp4", &stretched, SphericalMapping::fisheye(135.0), [90, 90]),
         ("icon-180x180.jpg", &flat(180, 180), None, [180, 180]),
     ];
     for (names, picture, wanted, shown) in cases {

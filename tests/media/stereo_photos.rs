@@ -130,16 +130,31 @@ fn a_vr_photos_right_eye_is_found_in_its_xmp() {
 
     let portrait = with_xmp(&left, "GDepth:Format='RangeInverse'", &STANDARD.encode(&right));
     let portrait = open(&Input::bytes("portrait.jpg", portrait));
-    assert!(!portrait.info().stereo && portrait.info().warnings.is_empty());
+    assert!(!portrait.info().stereo && !portrait.info().warnings.concat().contains("second eye"));
     for (name, file) in [("a.jpg", with_xmp(&left, panorama, "?")), ("stripped.vr.jpg", left)] {
         let video = open(&Input::bytes(name, file));
         assert!(!video.info().stereo && video.info().warnings[0].contains("second eye is missing"));
     }
 }
 
+/// What the second item of a HEIC is to the first.
+#[derive(Clone, Copy)]
+pub enum Second {
+    Unrelated,
+    /// The left eye, with a disparity adjustment.
+    Eye(i32),
+    DepthMap,
+}
+
 /// A HEIC whose items 1 and 2 are `right.png` and `left.png`, of which the second is hidden.
-/// With a disparity adjustment, they form a stereo pair.
-fn heic(folder: &Folder, pixel_format: &str, disparity: Option<i32>) -> Vec<u8> {
+pub fn heic(folder: &Folder, pixel_format: &str, second: Second) -> Vec<u8> {
+    heic_in(b"nclx\0\x01\0\x0d\0\x06\x80", folder, pixel_format, second)
+}
+
+/// The same, with `color` for its `colr` box.
+pub fn heic_in(color: &[u8], folder: &Folder, pixel_format: &str, role: Second) -> Vec<u8> {
+    let disparity = if let Second::Eye(disparity) = role { Some(disparity) } else { None };
+    let is_depth = matches!(role, Second::DepthMap);
     folder.ffmpeg(&format!(
         "-i right.png -i left.png -filter_complex concat,setpts=N/25/TB,scale=out_range=pc -r 25 \
          -pix_fmt {pixel_format} -color_range pc -c:v libx265 -preset ultrafast -tag:v hvc1 \
@@ -161,11 +176,12 @@ fn heic(folder: &Folder, pixel_format: &str, disparity: Option<i32>) -> Vec<u8> 
     let properties = [
         config,
         &boxed(b"ispe", &[&words(&[0, EYE.x, EYE.y])]),
-        &boxed(b"colr", &[b"nclx\0\x01\0\x0d\0\x06\x80"]),
+        &boxed(b"colr", &[color]),
         &boxed(b"uuid", &[&uuid, &disparity.unwrap_or(0).to_be_bytes()]),
+        &boxed(b"auxC", &[&[0; 4], b"urn:mpeg:hevc:2015:auxid:2\0"]),
     ];
-    let owners: [&[u8]; 4] =
-        [&words(&[0, 3]), &[0, 1, 3, 0x81, 2, 3], &[0, 2, 3, 0x81, 2, 3], &[0, 3, 1, 4]];
+    let of_second = [0, 2, 3, 0x81, 2, if is_depth { 5 } else { 3 }];
+    let owners: [&[u8]; 4] = [&words(&[0, 3]), &[0, 1, 3, 0x81, 2, 3], &of_second, &[0, 3, 1, 4]];
     let places: [&[u8]; 5] = [
         &[0, 0, 0, 0, 0x44, 0, 0, 2],
         &[0, 1, 0, 0, 0, 1],
@@ -174,13 +190,15 @@ fn heic(folder: &Folder, pixel_format: &str, disparity: Option<i32>) -> Vec<u8> 
         &words(&[32 + first, second]),
     ];
     let group = disparity.map(|_| boxed(b"grpl", &[&boxed(b"ster", &[&words(&[0, 3, 2, 2, 1])])]));
-    let meta: [&[u8]; 7] = [
+    let reference = boxed(b"iref", &[&[0; 4], &boxed(b"auxl", &[&[0, 2, 0, 1, 0, 1]])]);
+    let meta: [&[u8]; 8] = [
         &[0; 4],
         &boxed(b"hdlr", &[&[0; 8], b"pict", &[0; 13]]),
         &boxed(b"pitm", &[&[0, 0, 0, 0, 0, 1]]),
-        &boxed(b"iinf", &[&[0, 0, 0, 0, 0, 2], &item(1, 0), &item(2, 1)]),
+        &boxed(b"iinf", &[&[0, 0, 0, 0, 0, 2], &item(1, 0), &item(2, u8::from(!is_depth))]),
         &boxed(b"iprp", &[&boxed(b"ipco", &properties), &boxed(b"ipma", &owners)]),
         &group.unwrap_or_default(),
+        if is_depth { &reference } else { &[] },
         &boxed(b"iloc", &places),
     ];
     [start, boxed(b"meta", &meta)].concat()
@@ -192,12 +210,12 @@ fn a_spatial_photo_has_its_own_eye_order_and_disparity_adjustment() {
     let [_, right] = pair();
     with_viewer(|viewer| {
         for pixel_format in ["yuv420p", "yuv420p10le"] {
-            let photo = Input::bytes("a.heic", heic(&folder, pixel_format, Some(0)));
+            let photo = Input::bytes("a.heic", heic(&folder, pixel_format, Second::Eye(0)));
             viewer.expect(&photo, &pair(), 2.0);
         }
-        let flat = Input::bytes("flat.heic", heic(&folder, "yuv420p", None));
+        let flat = Input::bytes("flat.heic", heic(&folder, "yuv420p", Second::Unrelated));
         viewer.expect(&flat, &[right.clone(), right], 2.0);
-        let adjusted = bar.write("adjusted.heic", heic(&bar, "yuv420p", Some(1250)));
+        let adjusted = bar.write("adjusted.heic", heic(&bar, "yuv420p", Second::Eye(1250)));
         let found = parallax_of(viewer.show(&first_frame(&adjusted), EYE));
         assert!(found.abs() < 0.6, "{found}");
         let video = open(&adjusted);

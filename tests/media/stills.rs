@@ -23,9 +23,13 @@ fn each_mode_is_read_back_whatever_the_name_and_the_shape_suggest() {
         (Mode::Left, Layout::Mono),
     ];
     for (mode, layout) in cases {
-        for (name, swap) in
-            [("a.HSBS.png", false), ("a.HSBS.JPEG", false), ("b.png", true), ("b.jpg", true)]
-        {
+        for (name, swap) in [
+            ("a.HSBS.png", false),
+            ("a.HSBS.JPEG", false),
+            ("b.png", true),
+            ("b.jpg", true),
+            ("b.tif", true),
+        ] {
             let size = mode.output_size(eye);
             let encoding =
                 Encoding::new(size, 1.0).with_mode(mode).with_glasses(Glasses::AmberBlue);
@@ -92,4 +96,24 @@ fn stereo_photos_open_in_other_programs_and_in_ours() {
         let status = folder.wheatstone(&format!("{render} {wrong}")).output().unwrap().status;
         assert_eq!(status.code(), Some(2), "{wrong}");
     }
+}
+
+#[test]
+fn a_tiff_loses_nothing_and_a_jpeg_as_little_as_it_is_told_to() {
+    let folder = Folder::new();
+    // It takes more than one strip.
+    let noise = Pixels::noise(uvec2(34, 70), 1);
+    let pixel = |at: wheatstone::glam::UVec2| noise.at(at.x, at.y).into_iter().chain([255]);
+    let rgba: Vec<u8> = crate::support::points(noise.size).flat_map(pixel).collect();
+    let levels_off = |name, quality| {
+        let encoding = Encoding::new(noise.size, 1.0).with_jpeg_quality(quality);
+        StillFormat::of(name).unwrap().save(folder.path(name), &rgba, &encoding).unwrap();
+        folder.first_picture(name).mean_difference(&noise)
+    };
+    assert_eq!(levels_off("a.tif", 1), 0.0);
+    // ExifTool knows only TIFF 6.0's compressions, and Deflate came later.
+    let faults = folder.run("exiftool -s3 -a -validate -warning a.tif");
+    assert_eq!(faults, "1 Warning\nInvalid value for IFD0 tag 0x0103 Compression\n");
+    let [best, worst] = [100, 10].map(|quality| levels_off("a.jpg", quality));
+    assert!(best < 1.0 && worst > 10.0, "{best} and {worst}");
 }

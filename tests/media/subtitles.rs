@@ -189,6 +189,14 @@ fn every_text_format_shows_the_same_lines_at_the_same_times_in_any_order_of_seek
         ffmpeg(&folder, &format!("-i film.mkv -i a.srt -c:v copy -c:s {codec} {name}"));
     }
     ffmpeg(&folder, "-i srt.mkv -c copy -output_ts_offset 7 late.mkv");
+    let blocks = "WEBVTT\n\nREGION\nid:low\n\nSTYLE\n::cue { color: yellow }\n";
+    let cues = std::fs::read_to_string(folder.path().join("a.vtt")).unwrap();
+    write(&folder, "styled.vtt", cues.replacen("WEBVTT\n", blocks, 1));
+    run(&folder, &mut Command::new("mkvmerge"), "-q -o merged.mkv film.mkv styled.vtt");
+    for copy in ["copy.mp4", "copy.mkv"] {
+        convert(&folder, &format!("merged.mkv --duration 2 -o {copy}"));
+        assert!(stored_text(&folder, copy).contains("First"), "{copy}");
+    }
     let times = [189.0, 1.0, 0.99, 2.0, 150.0, 1.99, 190.0];
     let all_of = |name: &str| {
         let mut subtitles = open_file(folder.path().join(name));
@@ -199,7 +207,16 @@ fn every_text_format_shows_the_same_lines_at_the_same_times_in_any_order_of_seek
     let [min, max] = wanted[0][0].0;
     assert!((min.x + max.x - 320.0).abs() < 4.0 && min.y > 150.0, "{min} to {max}");
     assert!(wanted[0] != wanted[1]);
-    for name in ["legacy.srt", "a.vtt", "srt.mkv", "vtt.mkv", "text.mp4", "late.mkv"] {
+    for name in [
+        "legacy.srt",
+        "a.vtt",
+        "styled.vtt",
+        "merged.mkv",
+        "srt.mkv",
+        "vtt.mkv",
+        "text.mp4",
+        "late.mkv",
+    ] {
         assert!(all_of(name) == wanted, "{name}");
     }
 }
@@ -218,7 +235,7 @@ fn convert(folder: &TempDir, arguments: &str) {
 #[test]
 fn plain_text_is_not_taken_for_markup_when_it_is_shown_or_converted() {
     let folder = long_video();
-    let line = r"{name} a < b and c > d C:\new\Notes";
+    let line = r"{name} a < b and c > d C:\new\Notes {c:\d} <v 2>";
     let cue = |text: &str| format!("1\n00:00:00,000 --> 00:00:02,000\n{text}\n");
     let width = |name: &str| {
         let found = shown(&mut open_file(folder.path().join(name)), 1.0);

@@ -8,6 +8,7 @@ use crate::bench::BenchArgs;
 use crate::depth::DepthArgs;
 use crate::devices::DevicesArgs;
 use crate::export::RenderArgs;
+use crate::options::Given;
 use crate::play::PlayArgs;
 use crate::probe::ProbeArgs;
 use crate::scene_text::SceneTextArgs;
@@ -31,6 +32,7 @@ Examples:
   wheatstone render -o demo.png --start 2
   wheatstone render photo.mpo --scene flat --glasses green-magenta -o photo.jpg
   wheatstone render left.mp4 right.mp4 --scene flat --mode half-sbs --crf 18 -o film.mkv
+  wheatstone render photos --scene flat --output-dir anaglyphs --extension jpg
   wheatstone render film.mkv --scene flat --mode rows -o - | mpv -";
 
 const BENCH_EXAMPLES: &str = "\
@@ -52,6 +54,8 @@ pub struct Cli {
     pub command: Option<Command>,
     #[command(flatten)]
     pub play: PlayArgs,
+    #[arg(skip)]
+    pub given: Given,
 }
 
 impl Cli {
@@ -63,8 +67,9 @@ impl Cli {
                 arg.allow_negative_numbers(takes_values)
             })
         };
-        let matches = signed(Self::command()).mut_subcommands(signed).try_get_matches()?;
-        Self::from_arg_matches(&matches)
+        let command = signed(Self::command()).mut_subcommands(signed);
+        let matches = command.clone().try_get_matches()?;
+        Ok(Self { given: Given::new(&command, &matches), ..Self::from_arg_matches(&matches)? })
     }
 }
 

@@ -16,7 +16,7 @@ use wheatstone::media::Video;
 use wheatstone::stereo::Eye;
 
 use crate::input::InputArgs;
-use crate::options::{WrongUsage, values};
+use crate::options::{Given, Situation, WrongUsage, values};
 use crate::output_file::OutputFile;
 
 /// From far to near. Brightness rises all the way, so the order holds without colour vision.
@@ -56,7 +56,7 @@ pub struct DepthArgs {
     json: bool,
 }
 
-pub fn run(args: &DepthArgs) -> Result<()> {
+pub fn run(args: &DepthArgs, mut given: Given) -> Result<()> {
     let extension = args.output.extension().unwrap_or_default().to_ascii_lowercase();
     if extension != "pfm" && extension != "png" {
         bail!(WrongUsage(format!("{:?} must end in .pfm or .png", args.output)));
@@ -69,6 +69,7 @@ pub fn run(args: &DepthArgs) -> Result<()> {
     let input = input.with_recorded_offset(false);
     let output = OutputFile::check(&args.output, input.paths())?;
     let mut video = Video::open(&input)?;
+    given.warn(&Situation::of_report(video.info()));
     ensure!(
         video.info().stereo,
         "{input}: depth needs two eyes, and it has one, because {}. Give --layout, or the right \

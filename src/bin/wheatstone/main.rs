@@ -28,7 +28,7 @@ use anyhow::Result;
 use clap::CommandFactory;
 
 use cli::{Cli, Command};
-use options::WrongUsage;
+use options::{Destination, Given, Situation, WrongUsage};
 
 /// What Rust exits with after a panic.
 const PANICKED: u8 = 101;
@@ -51,7 +51,7 @@ fn run_and_report() -> ExitCode {
         }
     };
     start_logging();
-    let Err(error) = run(cli.command.unwrap_or(Command::Play(cli.play))) else {
+    let Err(error) = run(cli.command.unwrap_or(Command::Play(cli.play)), cli.given) else {
         return ExitCode::SUCCESS;
     };
     // Whoever was reading our output has all that they wanted.
@@ -65,22 +65,24 @@ fn run_and_report() -> ExitCode {
     ExitCode::from(if error.is::<WrongUsage>() { 2 } else { 1 })
 }
 
-fn run(command: Command) -> Result<()> {
+fn run(command: Command, mut given: Given) -> Result<()> {
     if matches!(command, Command::Depth(_) | Command::Bench(_) | Command::Scene(_)) {
         interrupt::abandon_on_ctrl_c()?;
     }
     match command {
         Command::Play(mut args) => {
             model_input::make_the_scene(&mut args.input, &mut args.scene)?;
-            play::run(args)
+            play::run(args, given)
         }
-        Command::Render(mut args) => {
-            model_input::make_the_scene(&mut args.input, &mut args.scene)?;
-            export::run(&args)
+        Command::Render(args) => export::run(args, given),
+        Command::Probe(args) => probe::run(args, given),
+        Command::Depth(args) => depth::run(&args, given),
+        Command::Bench(args) => {
+            if !args.compare.is_empty() {
+                given.warn(&Situation::new(Destination::Comparison));
+            }
+            bench::run(&args)
         }
-        Command::Probe(args) => probe::run(args),
-        Command::Depth(args) => depth::run(&args),
-        Command::Bench(args) => bench::run(&args),
         Command::Devices(args) => devices::run(&args),
         Command::Selftest(args) => selftest::run(&args),
         Command::Scene(args) => scene_text::run(&args),

@@ -1,5 +1,6 @@
 //! Writing a result without putting anything of the user's at risk.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -13,9 +14,7 @@ pub struct OutputFile(PathBuf);
 impl OutputFile {
     /// Refuses a path that cannot be written, or is one of `inputs` by any name.
     pub fn check(path: &Path, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
-        if inputs.into_iter().any(|input| is_same_file(path, input.as_ref())) {
-            bail!("{path:?} is an input, so it will not be overwritten");
-        }
+        Inputs::new(inputs).protect(path)?;
         let output = Self(path.into());
         if path.is_dir() {
             bail!("could not write {path:?}: it is a folder");
@@ -52,15 +51,36 @@ impl OutputFile {
     }
 }
 
-/// Without opening either file, which for a pipe would block.
+/// The files that are read, by whichever names they have.
+pub struct Inputs(HashSet<Identity>);
+
+impl Inputs {
+    pub fn new(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        Self(paths.into_iter().filter_map(|path| identity(path.as_ref())).collect())
+    }
+
+    /// Refuses an output that is one of them.
+    pub fn protect(&self, output: &Path) -> Result<()> {
+        if identity(output).is_some_and(|found| self.0.contains(&found)) {
+            bail!("{output:?} is an input, so it will not be overwritten");
+        }
+        Ok(())
+    }
+}
+
 #[cfg(unix)]
-fn is_same_file(a: &Path, b: &Path) -> bool {
+type Identity = (u64, u64);
+#[cfg(not(unix))]
+type Identity = PathBuf;
+
+/// Without opening the file, which for a pipe would block.
+#[cfg(unix)]
+fn identity(path: &Path) -> Option<Identity> {
     use std::os::unix::fs::MetadataExt;
-    let identity = |path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
-    identity(a).is_some_and(|found| Some(found) == identity(b))
+    fs::metadata(path).ok().map(|file| (file.dev(), file.ino()))
 }
 
 #[cfg(not(unix))]
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    fs::canonicalize(a).is_ok_and(|found| Some(found) == fs::canonicalize(b).ok())
+fn identity(path: &Path) -> Option<Identity> {
+    fs::canonicalize(path).ok()
 }

@@ -10,6 +10,7 @@ use wheatstone::stereo::{Layout, Projection};
 
 use crate::analyze::Survey;
 use crate::input::InputArgs;
+use crate::options::{Given, Situation};
 use crate::subtitles::can_reopen;
 
 /// The arguments of `probe`.
@@ -26,9 +27,10 @@ pub struct ProbeArgs {
     json: bool,
 }
 
-pub fn run(args: ProbeArgs) -> anyhow::Result<()> {
+pub fn run(args: ProbeArgs, mut given: Given) -> anyhow::Result<()> {
     let input = args.input.input().context("there is no input to probe")?;
     let mut video = Video::open(&input)?;
+    given.warn(&Situation::of_report(video.info()));
     let survey = args.analyze.then(|| Survey::of(&mut video)).transpose()?;
     let listed = can_reopen(&input, video.info()).then(|| SubtitleTrack::list(&input).ok());
     let subtitles = listed.flatten().unwrap_or_default();

@@ -1,9 +1,9 @@
 //! A small picture of one channel.
 
-use glam::{IVec2, ivec2};
+use glam::{IVec2, Vec2, ivec2};
 
 /// The code value up to which a pixel may be part of a black bar.
-const BLACK: f32 = 24.0;
+pub const BLACK: f32 = 24.0;
 
 #[derive(Clone)]
 pub struct Gray {
@@ -25,6 +25,14 @@ impl Gray {
     pub fn at(&self, x: i32, y: i32) -> f32 {
         self.values
             [(y.clamp(0, self.size.y - 1) * self.size.x + x.clamp(0, self.size.x - 1)) as usize]
+    }
+
+    /// The value at a position from 0 to 1, by bilinear filtering.
+    pub fn sample(&self, position: Vec2) -> f32 {
+        let at = position * self.size.as_vec2() - 0.5;
+        let (IVec2 { x, y }, share) = (at.floor().as_ivec2(), at - at.floor());
+        let across = |y| self.at(x, y) + (self.at(x + 1, y) - self.at(x, y)) * share.x;
+        across(y) + (across(y + 1) - across(y)) * share.y
     }
 
     /// `length` values from a place on.
@@ -109,14 +117,19 @@ impl Gray {
         is_lit.then(|| step(0) <= 1.5 * usual + 1.0)
     }
 
+    /// How much it rises in a pixel, across and down.
+    #[inline]
+    pub fn slope(&self, IVec2 { x, y }: IVec2) -> Vec2 {
+        Vec2::new(self.at(x + 1, y) - self.at(x - 1, y), self.at(x, y + 1) - self.at(x, y - 1))
+            / 2.0
+    }
+
     /// The sums of the slopes' products over a square: across by across, across by down, and down
     /// by down. This is the structure tensor.
     pub fn slopes(&self, corner: IVec2, side: i32) -> [f32; 3] {
         let (mut xx, mut xy, mut yy) = (0.0, 0.0, 0.0);
         for at in 0..side * side {
-            let (x, y) = (corner.x + at % side, corner.y + at / side);
-            let across = (self.at(x + 1, y) - self.at(x - 1, y)) / 2.0;
-            let down = (self.at(x, y + 1) - self.at(x, y - 1)) / 2.0;
+            let [across, down] = self.slope(corner + ivec2(at % side, at / side)).into();
             (xx, xy, yy) = (xx + across * across, xy + across * down, yy + down * down);
         }
         [xx, xy, yy]

@@ -3,6 +3,9 @@
 //! An option, a tag and an unmistakable name are trusted, in that order. Weaker evidence has to be
 //! confirmed by the picture, and where there is none the picture alone may show two views.
 
+mod channels;
+mod discs;
+mod dual_fisheye;
 mod gray;
 mod likeness;
 mod packing;
@@ -18,7 +21,7 @@ use self::projection::Claimed;
 pub use self::samples::Samples;
 use self::survey::Survey;
 use super::error::{Warnings, printable};
-use super::layout::{self, Choice, ProjectionClaim, Shape};
+use super::layout::{self, Choice, Lenses, ProjectionClaim, Shape};
 use super::photo::Xmp;
 use super::read::{Feed, projection_of_photo};
 use super::{Error, Evidence, Input};
@@ -52,14 +55,27 @@ pub fn detect(
     let (info, path) = (samples.info, input.main.file_name());
     let shape = Shape::of(&info.first.image, true);
     let photo_tag = || projection_of_photo(&Xmp::of(&input.main)?);
-    let tag = info.projection.or_else(|| info.still.then(photo_tag)?);
-    let claimed = Claimed::find(input.projection, tag, path, shape, info.still);
     let mut survey = Survey::new(samples.of_track(feed), info.live);
+    let tag = info.projection.clone().or_else(|| info.still.then(photo_tag)?);
+    let is_undeclared = tag.is_none()
+        && info.stereo.is_none()
+        && second_photo.is_none()
+        && input.layout.is_none()
+        && input.right.is_none();
+    let dual_fisheye = match is_undeclared {
+        true => dual_fisheye::tag(&input.main, &info.first.image, &mut survey),
+        false => None,
+    };
+    let is_dual_fisheye = dual_fisheye.is_some();
+    let claimed = Claimed::find(input.projection, tag.or(dual_fisheye), path, shape, info.still);
     let named = layout::from_name(path);
     let mut packing = Packing { info, claimed: claimed.as_ref(), survey: &mut survey };
 
     let (mut choice, second_track) = if input.layout == Some(Layout::Tracks) {
         tracks::as_asked(info).map_err(|cause| Error::new(&input.main, cause))?
+    } else if is_dual_fisheye {
+        let choice = Choice::new(Layout::Sbs, Evidence::Metadata, dual_fisheye::REASON);
+        (Choice { swapped: true, ..choice.guessed() }, None)
     } else if let Some(choice) = declared(input, &mut packing, second_photo, warnings) {
         (choice, None)
     } else {
@@ -100,6 +116,29 @@ pub fn detect(
     guess.iter().for_each(|guess| log::info!(target: GUESS_TARGET, "{guess}"));
     let observations = survey.observations;
     Ok(Detected { choice, second_track, projection_reason, observations, guess })
+}
+
+/// Why a source that was given as one eye seems to hold both, if it does.
+pub fn both_eyes_in(
+    samples: Samples,
+    feed: &mut Feed,
+    second_photo: Option<&str>,
+) -> Option<Choice> {
+    let info = samples.info;
+    let second_view = info.first.second_view.as_ref().map(|_| "it is MV-HEVC");
+    if let Some(reason) = second_photo.or(second_view) {
+        return Some(Choice::new(Layout::Mono, Evidence::Streams, reason));
+    }
+    // A camera is not kept waiting for this.
+    let thumbnails = samples.of_track(feed).take(if info.live { 0 } else { usize::MAX });
+    let mut packing = Packing { info, claimed: None, survey: &mut Survey::new(thumbnails, false) };
+    // An eye that was cut from a pair may have kept the pair's name, so names do not count.
+    let choice = match info.stereo {
+        Some(tag) => packing.tagged(tag.claim?, tag.found_in, None),
+        None if info.live => return None,
+        None => packing.guess(None, None),
+    };
+    (choice.layout != Layout::Mono).then_some(choice)
 }
 
 /// The layout that the caller or the file declares.
@@ -155,6 +194,11 @@ fn project(
     }
     if let ProjectionClaim::Spherical(mapping) = claimed.claim {
         choice.spherical = Some(mapping);
+        choice.lenses = claimed.lenses.clone();
+        // A file lists the left eye's mesh first, wherever that eye's picture lies.
+        if let (Some(Lenses::Meshes { meshes, .. }), true) = (&mut choice.lenses, choice.swapped) {
+            meshes.reverse();
+        }
     }
     Some((claimed.reason.clone(), claimed.is_named))
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::likeness::Likeness;
 use super::projection::{Claimed, is_near};
-use super::survey::{Parts, Survey};
+use super::survey::{Parts, Survey, Vote};
 use crate::depth::{Analysis, EyeOrder};
 use crate::frame::StereoFrame;
 use crate::media::Evidence;
@@ -55,12 +55,14 @@ impl Packing<'_, '_> {
             if is_trusted {
                 return self.settle(claim, evidence, reason);
             }
-            let (parts, subject) = match claim.layout.glasses() {
-                Some(glasses) => (Parts::Lenses(glasses), "colour channels"),
-                None => (Parts::Halves(axis(claim.layout)), "halves"),
+            let (verdict, subject) = match (claim.layout.glasses(), evidence) {
+                (Some(glasses), _) => {
+                    (self.survey.poll(Parts::NamedLenses(glasses), as_anaglyph), "colour channels")
+                }
+                (None, Evidence::Shape) => (self.confirm_shape(claim.layout), "halves"),
+                (None, _) => (self.survey.poll(halves_of(claim.layout), as_halves), "halves"),
             };
-            let vote = if claim.layout.glasses().is_some() { as_anaglyph } else { as_halves };
-            let reason = match self.survey.poll(parts, vote) {
+            let reason = match verdict {
                 Some(Ordering::Less) => {
                     let words =
                         format!("{reason}, but its {subject} are not two views of one scene");
@@ -72,29 +74,50 @@ impl Packing<'_, '_> {
             };
             return self.settle(claim, evidence, reason).guessed();
         }
-        self.search().unwrap_or_else(|| match refusal {
+        let for_certain: Vote = match self.info.still {
+            true => |it| (it != Likeness::Blank).then_some(it == Likeness::Parallax),
+            // A video's frames have to agree, so each may be less sure.
+            false => |it| (it != Likeness::Blank).then_some(it.has_relief()),
+        };
+        if let Some((layout, subject)) = self.search(for_certain) {
+            let reason = format!("its {subject} show one scene from two places");
+            return self.settle(Claim::new(layout), Evidence::Picture, reason).guessed();
+        }
+        let doubt = self.search(|it| (it != Likeness::Blank).then_some(it.is_moved()));
+        let doubt = doubt.map(|(layout, subject)| {
+            format!("its {subject} are alike, but show too little depth to be sure of {layout}")
+        });
+        match doubt.or(refusal) {
             Some(reason) => Choice::new(Layout::Mono, Evidence::Picture, reason).guessed(),
             None => {
                 let reason = "no tag, name, shape or part of the picture says that it is stereo";
                 Choice::new(Layout::Mono, Evidence::None, reason)
             }
-        })
+        }
     }
 
-    /// Looks for two views with no hint of where they are. A split screen or a pattern can match
-    /// too, but has no parallax.
-    fn search(&mut self) -> Option<Choice> {
+    /// Whether the halves bear out a layout that only the shape suggests.
+    fn confirm_shape(&mut self, layout: Layout) -> Option<Ordering> {
+        // Banners, panoramas and before-and-after figures are far commoner among photos than pairs.
+        let is_any_photo = self.info.still && self.claimed.and_then(Claimed::eye_aspect).is_none();
+        if is_any_photo && layout != Layout::FramePacked {
+            let verdict = self.survey.poll(halves_of(layout), |it| Some(it.has_relief()));
+            return verdict.or(Some(Ordering::Less));
+        }
+        let vote = |it| if it == Likeness::Retouched { Some(false) } else { as_halves(it) };
+        self.survey.poll(halves_of(layout), vote)
+    }
+
+    /// Looks for two views with no hint of where they are, and says in which parts they lie.
+    fn search(&mut self, vote: Vote) -> Option<(Layout, &'static str)> {
         let halves =
             [(Layout::Sbs, "left and right halves"), (Layout::Tb, "top and bottom halves")]
-                .map(|(layout, subject)| (layout, Parts::Halves(axis(layout)), subject));
+                .map(|(layout, subject)| (layout, halves_of(layout), subject));
         let lenses = (Glasses::ALL.iter())
             .map(|&glasses| (Layout::anaglyph(glasses), Parts::Lenses(glasses), "colour channels"));
-        let vote =
-            |likeness| (likeness != Likeness::Blank).then_some(likeness == Likeness::Parallax);
         let (layout, _, subject) = (halves.into_iter().chain(lenses))
             .find(|&(_, parts, _)| self.survey.poll(parts, vote) == Some(Ordering::Greater))?;
-        let reason = format!("its {subject} show one scene from two places");
-        Some(self.settle(Claim::new(layout), Evidence::Picture, reason).guessed())
+        Some((layout, subject))
     }
 
     fn suggested_by_shape(&self) -> Option<Claim> {
@@ -177,10 +200,15 @@ impl Packing<'_, '_> {
     }
 }
 
+fn halves_of(layout: Layout) -> Parts {
+    Parts::Halves(axis(layout))
+}
+
 /// A title may be the same in both eyes.
 fn as_halves(likeness: Likeness) -> Option<bool> {
     match likeness {
-        Likeness::Same | Likeness::Shifted | Likeness::Parallax => Some(true),
+        Likeness::Same | Likeness::Retouched => Some(true),
+        Likeness::Shifted | Likeness::Relief | Likeness::Parallax => Some(true),
         Likeness::Different | Likeness::OtherGlasses => Some(false),
         Likeness::Blank | Likeness::Repeating => None,
     }
@@ -189,8 +217,8 @@ fn as_halves(likeness: Likeness) -> Option<bool> {
 /// The channels of any picture are the same, and those of a garish one may have nothing in common.
 fn as_anaglyph(likeness: Likeness) -> Option<bool> {
     match likeness {
-        Likeness::Shifted | Likeness::Parallax => Some(true),
-        Likeness::Same | Likeness::OtherGlasses => Some(false),
+        Likeness::Shifted | Likeness::Relief | Likeness::Parallax => Some(true),
+        Likeness::Same | Likeness::Retouched | Likeness::OtherGlasses => Some(false),
         Likeness::Blank | Likeness::Repeating | Likeness::Different => None,
     }
 }

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use glam::{IVec2, Vec2, ivec2};
+use glam::{IVec2, Mat3, Vec2, Vec3, ivec2};
 
 use super::gray::Gray;
 
@@ -32,11 +32,22 @@ pub struct Pyramid {
 
 /// A patch with enough texture to be found again.
 pub struct Patch {
+    /// Where it is in the other picture, if it is there.
+    pub found: Option<Match>,
+    pub repeats: bool,
+}
+
+/// A patch in the other picture.
+#[derive(Clone, Copy)]
+pub struct Match {
     /// Its place in the grid of patches.
     pub cell: IVec2,
-    /// How far it has moved in the other picture, in pixels, if it is there.
-    pub shift: Option<Vec2>,
-    pub repeats: bool,
+    /// How far it has moved, in pixels.
+    pub shift: Vec2,
+    /// The share of its detail that is left unexplained there, from 0 to 1.
+    pub misfit: f32,
+    /// The same if it had not moved.
+    pub misfit_in_place: f32,
 }
 
 impl Pyramid {
@@ -67,7 +78,35 @@ impl Pyramid {
             .map(|(_, shift)| shift);
         let whole_row = ivec2(self.coarse.size.x, 0);
         let twin = shift.and_then(|_| self.best(cell, self, whole_row, |shift| shift.x.abs() > 1));
-        Patch { cell, shift, repeats: twin.is_some_and(|(alike, _)| alike >= REPEAT_CORRELATION) }
+        let found = shift.and_then(|shift| self.refine(cell, other, shift.round().as_ivec2()));
+        Patch { found, repeats: twin.is_some_and(|(alike, _)| alike >= REPEAT_CORRELATION) }
+    }
+
+    /// The match within a pixel of `shift`, to a fraction of one each way, after Lucas and Kanade.
+    pub fn refine(&self, cell: IVec2, other: &Self, shift: IVec2) -> Option<Match> {
+        let side = 2 * COARSE_SIDE;
+        // The patch is fitted as a sum of the other picture and its two slopes.
+        let (mut products, mut sums) = (Mat3::ZERO, Vec3::ZERO);
+        let (mut energy, mut dot_in_place, mut energy_in_place) = (0.0, 0.0, 0.0);
+        for at in 0..side * side {
+            let here = cell * side + ivec2(at % side, at / side);
+            let (own, in_place) = (self.fine.at(here.x, here.y), other.fine.at(here.x, here.y));
+            let there = here + shift;
+            let terms = other.fine.slope(there).extend(other.fine.at(there.x, there.y));
+            products += Mat3::from_cols(terms * terms.x, terms * terms.y, terms * terms.z);
+            sums += terms * own;
+            energy += own * own;
+            dot_in_place += own * in_place;
+            energy_in_place += in_place * in_place;
+        }
+        let fit = products.try_inverse()? * sums;
+        let fraction = fit.truncate() / fit.z;
+        (fit.z > 0.0 && fraction.abs().max_element() < 1.5).then(|| Match {
+            cell,
+            shift: shift.as_vec2() + fraction,
+            misfit: 1.0 - fit.dot(sums) / energy,
+            misfit_in_place: 1.0 - dot_in_place.powi(2) / (energy * energy_in_place).max(1.0),
+        })
     }
 
     /// The best correlation within `reach` at half size, and its shift at full size.

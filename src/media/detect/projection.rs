@@ -5,7 +5,7 @@ use std::path::Path;
 use super::survey::Survey;
 use crate::frame::SphericalMapping;
 use crate::media::Evidence;
-use crate::media::layout::{self, Choice, ProjectionClaim, Shape, Words, eye_aspect_of};
+use crate::media::layout::{self, Choice, Lenses, ProjectionClaim, Shape, Words, eye_aspect_of};
 use crate::media::read::ProjectionTag;
 use crate::stereo::{Layout, Projection};
 
@@ -23,6 +23,7 @@ pub struct Claimed {
     pub claim: ProjectionClaim,
     pub reason: String,
     pub is_named: bool,
+    pub lenses: Option<Lenses>,
     trust: Trust,
 }
 
@@ -47,19 +48,19 @@ impl Claimed {
         shape: Shape,
         is_photo: bool,
     ) -> Option<Self> {
-        let (claim, reason, trust) = match (option, tag) {
+        let (claim, reason, trust, lenses) = match (option, tag) {
             (Some(projection), _) => {
                 let reason = "that projection was asked for".into();
-                (SphericalMapping::new(projection).into(), reason, Trust::Certain)
+                (SphericalMapping::new(projection).into(), reason, Trust::Certain, None)
             }
-            (None, Some(ProjectionTag { claim, found_in })) => {
+            (None, Some(ProjectionTag { claim, found_in, lenses })) => {
                 // Editors keep a photo's tags when they crop it.
                 let trust = if is_photo { Trust::Suffix } else { Trust::Certain };
-                (claim, format!("{found_in} says so"), trust)
+                (claim, format!("{found_in} says so"), trust, lenses)
             }
             (None, None) => return Self::from_name(path, shape),
         };
-        Some(Self { claim, reason, trust, is_named: false })
+        Some(Self { claim, reason, trust, is_named: false, lenses })
     }
 
     fn from_name(path: &Path, shape: Shape) -> Option<Self> {
@@ -72,7 +73,9 @@ impl Claimed {
             let is_height = words[at].parse() == Ok(shape.size.min_element());
             let is_size = words[at] == format!("{}x{}", shape.size.x, shape.size.y);
             let is_count = matches!(words[at], "180" | "360")
-                && previous.is_some_and(|word| NOT_ANGLES.contains(&word));
+                && (previous.is_some_and(|word| NOT_ANGLES.contains(&word))
+                    || before[at] == '-'
+                        && previous.is_some_and(|code| is_catalogue_number(path, code, words[at])));
             if is_size || is_count || (is_height && !fits_any(claim, shape)) {
                 return None;
             }
@@ -89,6 +92,7 @@ impl Claimed {
                 claim,
                 reason: format!("the name has \"{}\"", words[at]),
                 is_named: true,
+                lenses: None,
                 trust,
             })
         };
@@ -154,6 +158,16 @@ fn fits_any(claim: ProjectionClaim, shape: Shape) -> bool {
     [0.5, 1.0, 2.0].iter().any(|times| is_near(shape.aspect, times * eye_aspect_of(mapping)))
 }
 
+/// Whether `code` is a publisher's capitals before `number`, as in "KLM-360".
+fn is_catalogue_number(path: &Path, code: &str, number: &str) -> bool {
+    const FORMATS: [&str; 10] = ["vr", "sbs", "lr", "rl", "tb", "tab", "ou", "mono", "uhd", "hd"];
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    (2..=6).contains(&code.len())
+        && code.bytes().all(|letter| letter.is_ascii_lowercase())
+        && !FORMATS.contains(&code)
+        && name.contains(&format!("{}-{number}", code.to_ascii_uppercase()))
+}
+
 /// The projection that a word names.
 fn spelled(word: &str, next: Option<&str>) -> Option<(ProjectionClaim, Trust)> {
     let whole = |projection| ProjectionClaim::from(SphericalMapping::new(projection));
@@ -177,7 +191,8 @@ fn spelled(word: &str, next: Option<&str>) -> Option<(ProjectionClaim, Trust)> {
         "rf52" => fisheye("190"),
         "mkx200" | "mkx220" => fisheye(&word[3..]),
         "vrca220" => fisheye("220"),
-        "f180" => Some((whole(Projection::Fisheye180), Trust::Word)),
+        "f180" | "180f" => Some((whole(Projection::Fisheye180), Trust::Word)),
+        "f135" => Some((SphericalMapping::fisheye(135.0).into(), Trust::Word)),
         "eac360" | "360eac" | "cubemap" => {
             Some((ProjectionClaim::Unsupported("cubemap"), Trust::Name))
         }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::likeness::{Comparison, Likeness, compare, compare_halves};
+use super::likeness::{Comparison, Likeness, Pictures, compare, compare_halves};
 use super::thumbnail::{Thumbnail, narrowness};
 use crate::stereo::Glasses;
 
@@ -15,6 +15,8 @@ pub enum Parts {
     /// Along an axis: 0 for x and 1 for y.
     Halves(usize),
     Lenses(Glasses),
+    /// The same, for glasses that the name gives. Fainter signs count then.
+    NamedLenses(Glasses),
 }
 
 /// Says whether a likeness speaks for two views, against, or neither.
@@ -50,7 +52,7 @@ impl<'a> Survey<'a> {
         let subject = match parts {
             Parts::Halves(0) => "left and right halves".into(),
             Parts::Halves(_) => "top and bottom halves".into(),
-            Parts::Lenses(glasses) => format!("{glasses} channels"),
+            Parts::Lenses(glasses) | Parts::NamedLenses(glasses) => format!("{glasses} channels"),
         };
         self.observations.retain(|earlier| !earlier.starts_with(&subject));
         self.observations.extend(words.map(|words| format!("{subject}: {words}")));
@@ -65,9 +67,9 @@ impl<'a> Survey<'a> {
     ) -> Option<Ordering> {
         let comparisons = pairs.map(|pair| {
             // A matte or a depth map is grey, and has the outlines of its picture.
-            let differ = pair[0].has_color() != pair[1].has_color();
-            let mut comparison = compare(&pair.map(|it| it.luma));
-            if differ && comparison.likeness != Likeness::Parallax {
+            let differ = pair[0].channels.have_color() != pair[1].channels.have_color();
+            let mut comparison = compare(&pair.map(|it| it.luma), Pictures::Views);
+            if differ && !comparison.likeness.has_relief() {
                 comparison.likeness = Likeness::Different;
             }
             comparison
@@ -93,7 +95,8 @@ impl<'a> Survey<'a> {
         let thumbnail = self.thumbnail(index)?;
         let comparison = match parts {
             Parts::Halves(axis) => compare_halves(&thumbnail.luma, axis),
-            Parts::Lenses(glasses) => thumbnail.compare_lenses(glasses),
+            Parts::Lenses(glasses) => thumbnail.channels.compare_lenses(glasses),
+            Parts::NamedLenses(glasses) => thumbnail.channels.compare_closely(glasses),
         };
         self.compared.push(((parts, index), comparison));
         Some(comparison)

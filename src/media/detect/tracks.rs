@@ -40,9 +40,8 @@ pub fn pair(
     }
     // A proxy, a matte or a simulcast is the same picture, with no parallax.
     let result = survey.poll_tracks(samples.of_tracks(track.index), |likeness| match likeness {
-        Likeness::Shifted | Likeness::Parallax => Some(true),
         Likeness::Blank | Likeness::Repeating => None,
-        _ => Some(false),
+        _ => Some(likeness.is_moved()),
     });
     let reason = match result {
         Some(Ordering::Greater) => "its two video tracks show one scene from two places",

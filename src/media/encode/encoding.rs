@@ -2,6 +2,7 @@
 
 use glam::UVec2;
 
+use super::provenance::Provenance;
 use super::spherical::Equirect;
 use crate::frame::SphericalMapping;
 use crate::media::error::Cause;
@@ -13,6 +14,8 @@ use crate::stereo::{Glasses, Mode};
 /// The longest side of a picture, which is as much as any common codec takes.
 const MAX_SIDE: u32 = 16384;
 const MAX_CRF: f32 = 63.0;
+/// High, because smeared colour shows as ghosts in an anaglyph.
+const JPEG_QUALITY: u8 = 92;
 
 /// The settings of an [`Encoder`](super::Encoder), or of a [`StillFormat`](super::StillFormat).
 #[derive(Clone)]
@@ -25,6 +28,8 @@ pub struct Encoding {
     pub(super) codec: Option<String>,
     pub(super) crf: Option<f32>,
     pub(super) preset: Option<String>,
+    pub(super) jpeg_quality: u8,
+    pub(super) provenance: Provenance,
     pub(super) sound: Option<(SoundTracks, f64)>,
     pub(super) subtitles: Option<(Source, f64)>,
     pub(super) burnt_in: Option<SubtitleTrack>,
@@ -43,6 +48,8 @@ impl Encoding {
             codec: None,
             crf: None,
             preset: None,
+            jpeg_quality: JPEG_QUALITY,
+            provenance: Provenance::default(),
             sound: None,
             subtitles: None,
             burnt_in: None,
@@ -91,6 +98,21 @@ impl Encoding {
     #[must_use]
     pub fn with_preset(mut self, preset: impl Into<String>) -> Self {
         self.preset = Some(preset.into());
+        self
+    }
+
+    /// Sets the quality of a JPEG, JPS or MPO, which is held within 1 to 100. The default is 92.
+    #[must_use]
+    pub fn with_jpeg_quality(mut self, quality: u8) -> Self {
+        self.jpeg_quality = quality.clamp(1, 100);
+        self
+    }
+
+    /// Keeps a photo's or a film's title, date, place and camera, as EXIF or as the container's tags.
+    #[must_use]
+    #[doc(alias = "EXIF", alias = "GPS", alias = "map_metadata")]
+    pub fn with_metadata_of(mut self, video: &Video) -> Self {
+        self.provenance = Provenance::of(video);
         self
     }
 

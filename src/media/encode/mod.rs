@@ -7,6 +7,7 @@ mod convert;
 mod encoding;
 mod mpo;
 mod pictures;
+mod provenance;
 mod sample_entry;
 mod sound;
 mod spherical;
@@ -14,6 +15,7 @@ mod still;
 mod subtitle_text;
 mod subtitles;
 mod tags;
+mod tiff;
 mod timed_frame;
 mod track_flags;
 mod transcode;
@@ -70,8 +72,8 @@ pub struct Encoder {
     pictures: Sender<Option<TimedFrame>>,
     thread: Option<JoinHandle<Result<(), Cause>>>,
     file: Option<AtomicFile>,
-    /// The boxes that the finished file's sample entry gets.
-    boxes: Vec<u8>,
+    /// The boxes that the finished file's sample entries get, each with its track's index.
+    boxes: Vec<(usize, Vec<u8>)>,
     /// Whether the muxer turns on a subtitle track that has to be turned off again.
     must_disable_subtitles: bool,
     stop: Cancel,
@@ -147,7 +149,11 @@ impl Encoder {
         }
         let must_disable_subtitles =
             container.kind.is_mp4() && subtitles.is_some() && encoding.burnt_in.is_some();
-        let boxes = tags::mp4_boxes(container.kind, encoding);
+        let mut boxes = Vec::new();
+        if container.kind.is_mp4() {
+            boxes.push((sample_entry::VIDEO, tags::mp4_boxes(encoding)));
+            boxes.extend(sound.iter().flat_map(SoundWriter::mp4_boxes));
+        }
         container.begin()?;
         let tracks = Tracks { video, sound, subtitles, chapters };
         let (pictures, queue) = bounded(QUEUE_LENGTH);
@@ -230,8 +236,8 @@ impl Encoder {
         self.join()?;
         let Some(output) = self.file.take() else { return Ok(None) };
         let named = |cause| Error::new(&self.name, cause);
-        if !self.boxes.is_empty() {
-            sample_entry::add(output.file(), &self.boxes).map_err(named)?;
+        for (track, boxes) in self.boxes.iter().filter(|(_, boxes)| !boxes.is_empty()) {
+            sample_entry::add(output.file(), *track, boxes).map_err(named)?;
         }
         if self.must_disable_subtitles {
             track_flags::disable_subtitles(output.file()).map_err(named)?;

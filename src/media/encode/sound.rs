@@ -8,10 +8,9 @@ use ffmpeg_next::{Dictionary, Rational};
 
 use super::Encoding;
 use super::container::{Container, Kind};
-use super::transcode::Transcoder;
+use super::transcode::{OPUS_AMBISONICS, Transcoder};
 use crate::media::error::Cause;
-use crate::media::raw::CodecId;
-use crate::media::sound::ambisonics::Ambisonics;
+use crate::media::raw::{CodecId, extra_data};
 use crate::media::sound::{SoundPacket, SoundReader, SoundTrack, SoundTracks};
 use crate::media::{Cancel, SAME_TIME};
 
@@ -46,6 +45,17 @@ impl SoundWriter {
         let routes = sound.tracks[..count].iter().map(|track| Route::add(container, &sound, track));
         let routes = routes.collect::<Result<_, _>>()?;
         Ok(Some(Self { sound, origin, routes, reader: None, waiting: Vec::new() }))
+    }
+
+    /// The `SA3D` box of each ambisonic stream, with that stream's index.
+    pub fn mp4_boxes(&self) -> impl Iterator<Item = (usize, Vec<u8>)> {
+        self.routes.iter().zip(&self.sound.tracks).filter_map(|(route, track)| {
+            let (stream, ambisonics) = match route {
+                Route::Copy { stream, .. } => (*stream, &track.ambisonics),
+                Route::Transcode(transcoder) => (transcoder.stream, &transcoder.ambisonics),
+            };
+            Some((stream, ambisonics.as_ref()?.mp4_box()))
+        })
     }
 
     /// Writes what has not been written of `span`, which starts at the first picture.
@@ -137,8 +147,11 @@ impl Route {
 /// Whether players expect the track's codec in this kind of file.
 fn can_copy(kind: Kind, track: &SoundTrack) -> bool {
     let codec = CodecId::of(&track.parameters);
-    // Only Opus says for itself that it is ambisonic. Any other copy would pass for surround sound.
-    if Ambisonics::of(&track.parameters).is_some() && !codec.is(Id::OPUS) {
+    let is_ambisonic = track.ambisonics.is_some();
+    // Without MP4's box or Opus's own word for it, a copy would pass for surround sound.
+    let says_so =
+        codec.is(Id::OPUS) && extra_data(&track.parameters).get(18) == Some(&OPUS_AMBISONICS);
+    if is_ambisonic && !kind.is_mp4() && !says_so {
         return false;
     }
     let is_any = |ids: &[Id]| ids.iter().any(|&id| codec.is(id));
@@ -151,7 +164,7 @@ fn can_copy(kind: Kind, track: &SoundTrack) -> bool {
                 || is_any(&[Id::OPUS, Id::VORBIS, Id::FLAC, Id::ALAC, Id::MP2, Id::DTS, Id::TRUEHD])
         }
         "webm" => is_any(&[Id::OPUS, Id::VORBIS]),
-        "mp4" => is_common || codec.is(Id::ALAC),
+        "mp4" => is_common || codec.is(Id::ALAC) || (is_ambisonic && codec.is(Id::OPUS)),
         "mov" => is_common || is_pcm || codec.is(Id::ALAC),
         "mpegts" => is_common || codec.is(Id::MP2),
         // Its sound has no times, so it has to be cut at the very sample.

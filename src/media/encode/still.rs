@@ -8,14 +8,14 @@ use image::codecs::{jpeg::JpegEncoder, png::PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
 
 use super::encoding::check_length;
-use super::{Encoding, mpo, tags};
+use super::{Encoding, mpo, tags, tiff};
 use crate::media::error::Cause;
+use crate::media::photo::exif::{EXIF_SIGNATURE, Exif};
+use crate::media::photo::tiff::{RATIONAL, UNDEFINED, Value};
 use crate::media::photo::{JPS_SIGNATURE, PNG_SIGNATURE, XMP_SIGNATURE, jpeg};
 use crate::media::{AtomicFile, Error};
 use crate::stereo::Mode;
 
-/// High, because smeared colour shows as ghosts in an anaglyph.
-const JPEG_QUALITY: u8 = 92;
 /// A PNG's `IHDR` chunk, which has to come first.
 const PNG_HEADER_BYTES: usize = 25;
 /// Its length, no separation, the right eye first, side by side, stereo, and an empty comment.
@@ -37,6 +37,8 @@ named_enum! {
         /// A JPEG for each eye, as stereo cameras write them.
         #[doc(alias = "Multi-Picture Format")]
         Mpo = "mpo",
+        /// TIFF, compressed without loss, in any mode.
+        Tiff = "tif",
     }
 }
 
@@ -45,6 +47,7 @@ impl StillFormat {
     pub fn of(path: impl AsRef<Path>) -> Option<Self> {
         match path.as_ref().extension()?.to_ascii_lowercase().to_str()? {
             "jpeg" => Some(Self::Jpeg),
+            "tiff" => Some(Self::Tiff),
             other => other.parse().ok(),
         }
     }
@@ -54,8 +57,13 @@ impl StillFormat {
         matches!(self, Self::Jps | Self::Pns | Self::Mpo)
     }
 
+    /// Whether [`Encoding::with_jpeg_quality`] counts.
+    pub fn is_jpeg(self) -> bool {
+        matches!(self, Self::Jpeg | Self::Jps | Self::Mpo)
+    }
+
     /// Saves tightly packed sRGB RGBA8, top row first, through an [`AtomicFile`]. Of `encoding`,
-    /// only what describes the picture counts.
+    /// only what describes the picture counts, and the JPEG quality.
     ///
     /// ```no_run
     /// use wheatstone::media::{Encoding, StillFormat};
@@ -99,31 +107,63 @@ impl StillFormat {
         }
         let encoding = &encoding.clone().with_swapped_eyes(is_right_first);
         let comment = tags::comment(encoding);
+        let mut exif = encoding.provenance.exif();
+        if !exif.is_empty() || self == Self::Mpo {
+            let picture_size = if self == Self::Mpo { Mode::Sbs.eye_size(size) } else { size };
+            complete(&mut exif, self.is_jpeg().then_some(picture_size));
+        }
+        let exif_segment = || jpeg::segment(jpeg::APP1, &[EXIF_SIGNATURE, &exif.to_bytes()]);
         let xmp = encoding.equirect(true).map(|it| it.xmp(stored_eye_size(encoding)));
         let xmp_segment =
             xmp.iter().map(|it| jpeg::segment(jpeg::APP1, &[XMP_SIGNATURE, it.as_bytes()]));
         match self {
-            Self::Png | Self::Pns => png(&rgb, encoding, &comment, xmp.as_deref()),
+            Self::Png | Self::Pns => png(&rgb, encoding, &exif, &comment, xmp.as_deref()),
+            Self::Tiff => tiff::file(&rgb, size, exif, &comment, xmp.as_deref()),
             Self::Jpeg | Self::Jps => {
                 // It makes other programs take the file for a JPS, so a plain JPEG goes without.
                 let descriptor = (self == Self::Jps)
                     .then(|| jpeg::segment(jpeg::APP3, &[JPS_SIGNATURE, &JPS_DESCRIPTOR]));
                 let comment = jpeg::segment(jpeg::COMMENT, &[comment.as_bytes()]);
                 let segments: Vec<_> = xmp_segment.chain(descriptor).chain([comment]).collect();
-                let (jfif, rest) = compress(&rgb, size)?;
-                Ok([jfif, segments.concat(), rest].concat())
+                let (mut start, rest) = compress(&rgb, size, encoding.jpeg_quality)?;
+                // EXIF and JFIF both have to come first.
+                if !exif.is_empty() {
+                    start = [&jpeg::START[..2], &exif_segment()].concat();
+                }
+                Ok([start, segments.concat(), rest].concat())
             }
             Self::Mpo => {
                 let (eye_size, xmp) =
                     (Mode::Sbs.eye_size(size), xmp_segment.collect::<Vec<_>>().concat());
                 let eye = |index| {
                     let rows: Vec<_> = rgb.chunks(width / 2).skip(index).step_by(2).collect();
-                    compress(&rows.concat(), eye_size).map(|(_, rest)| [&xmp[..], &rest].concat())
+                    let parts = compress(&rows.concat(), eye_size, encoding.jpeg_quality);
+                    parts.map(|(_, rest)| [&xmp[..], &rest].concat())
                 };
-                Ok(mpo::join([&eye(0)?, &eye(1)?], eye_size))
+                Ok(mpo::join([&eye(0)?, &eye(1)?], &exif_segment()))
             }
         }
     }
+}
+
+/// Adds the fields that EXIF demands: its version and sRGB, and more for a JPEG of `jpeg_size`.
+fn complete(exif: &mut Exif, jpeg_size: Option<UVec2>) {
+    exif.shot.extend([(0x9000, Value::bytes(UNDEFINED, b"0232")), (0xa001, Value::shorts(&[1]))]);
+    let Some(size) = jpeg_size else { return };
+    // 72 dots an inch, and centred chroma.
+    exif.main.extend([
+        (0x011a, Value::fractions(RATIONAL, &[[72, 1]])),
+        (0x011b, Value::fractions(RATIONAL, &[[72, 1]])),
+        (0x0128, Value::shorts(&[2])),
+        (0x0213, Value::shorts(&[1])),
+    ]);
+    // Y'CbCr, FlashPix's version, and the size.
+    exif.shot.extend([
+        (0x9101, Value::bytes(UNDEFINED, &[1, 2, 3, 0])),
+        (0xa000, Value::bytes(UNDEFINED, b"0100")),
+        (0xa002, Value::longs(&[size.x])),
+        (0xa003, Value::longs(&[size.y])),
+    ]);
 }
 
 fn stored_eye_size(encoding: &Encoding) -> UVec2 {
@@ -136,9 +176,9 @@ fn stored_eye_size(encoding: &Encoding) -> UVec2 {
 }
 
 /// A JPEG in two parts: up to the end of its JFIF segment, and the rest.
-fn compress(rgb: &[[u8; 3]], size: UVec2) -> Result<(Vec<u8>, Vec<u8>), Cause> {
+fn compress(rgb: &[[u8; 3]], size: UVec2, quality: u8) -> Result<(Vec<u8>, Vec<u8>), Cause> {
     let mut file = Vec::new();
-    let encoder = JpegEncoder::new_with_quality(&mut file, JPEG_QUALITY);
+    let encoder = JpegEncoder::new_with_quality(&mut file, quality);
     encoder.write_image(rgb.as_flattened(), size.x, size.y, ExtendedColorType::Rgb8)?;
     let rest = file.split_off(jpeg::end_of(&file, jpeg::APP0).unwrap_or(2));
     Ok((file, rest))
@@ -147,6 +187,7 @@ fn compress(rgb: &[[u8; 3]], size: UVec2) -> Result<(Vec<u8>, Vec<u8>), Cause> {
 fn png(
     rgb: &[[u8; 3]],
     encoding: &Encoding,
+    exif: &Exif,
     comment: &str,
     xmp: Option<&str>,
 ) -> Result<Vec<u8>, Cause> {
@@ -159,6 +200,9 @@ fn png(
     // At other widths, `sTER` would say that there is padding between the eyes.
     if encoding.mode == Mode::Sbs && encoding.size.x.is_multiple_of(16) {
         chunks.extend(chunk(&[b"sTER", &[u8::from(!encoding.is_right_first())]]));
+    }
+    if !exif.is_empty() {
+        chunks.extend(chunk(&[b"eXIf", &exif.to_bytes()]));
     }
     if let Some(xmp) = xmp {
         chunks.extend(chunk(&[b"iTXt", b"XML:com.adobe.xmp\0\0\0\0\0", xmp.as_bytes()]));

@@ -10,6 +10,7 @@ use crate::media::error::Cause;
 use crate::media::logging::{check, explained};
 use crate::media::raw::CodecId;
 use crate::media::subtitles::literals;
+use crate::media::subtitles::webvtt::named_parameters;
 
 /// The most that one subtitle may take once encoded.
 const MAX_BYTES: usize = 1 << 16;
@@ -23,9 +24,11 @@ pub struct TextTranscoder {
 
 impl TextTranscoder {
     pub fn new(stream: &Stream, to: Id) -> Result<Self, Cause> {
-        let reader = CodecId::of(&stream.parameters()).decoder().ok_or("there is no decoder")?;
+        let parameters = named_parameters(stream);
+        let from = CodecId::of(&parameters);
+        let reader = from.decoder().ok_or("there is no decoder")?;
         let writer = encoder::find(to).ok_or("there is no encoder")?;
-        let mut decoder = codec::Context::from_parameters(stream.parameters())?;
+        let mut decoder = codec::Context::from_parameters(parameters)?;
         let mut encoder = codec::Context::new_with_codec(writer);
         encoder.set_time_base((1, 1000));
         // SAFETY: both contexts are alive. The encoder frees its own copy of the header, which
@@ -43,7 +46,7 @@ impl TextTranscoder {
             (*to).subtitle_header = copy;
             check(ffi::avcodec_open2(to, writer.as_ptr(), ptr::null_mut()))
         })?;
-        Ok(Self { from: CodecId::of(&stream.parameters()), to, decoder, encoder })
+        Ok(Self { from, to, decoder, encoder })
     }
 
     /// The same words in the new codec, unless the packet has none.

@@ -16,6 +16,7 @@ use crate::media::raw::{CodecId, is_medium};
 use crate::media::read::Demuxer;
 use crate::media::subtitles::Decoder;
 use crate::media::subtitles::literals::TEXT_CODECS;
+use crate::media::subtitles::webvtt::named_parameters;
 use crate::media::{SAME_TIME, SubtitleTrack};
 
 const MILLISECOND: Rational = Rational(1, 1000);
@@ -74,7 +75,7 @@ impl SubtitleWriter {
             if left_out == Some(stream.index()) {
                 continue;
             }
-            let codec = CodecId::of(&stream.parameters()).name();
+            let codec = CodecId::of(&named_parameters(&stream)).name();
             let name = format!("subtitle track {number} ({codec})");
             match Route::add(container, &stream, &name, stream.disposition() - unwanted_marks) {
                 Ok(route) => routes.push(route),
@@ -173,7 +174,8 @@ impl Route {
         name: &str,
         marks: Disposition,
     ) -> Result<Self, Cause> {
-        let (codec, (copied, for_text)) = (CodecId::of(&from.parameters()), codecs(container.kind));
+        let parameters = named_parameters(from);
+        let (codec, (copied, for_text)) = (CodecId::of(&parameters), codecs(container.kind));
         let transcoder = match for_text {
             _ if codec.among(copied) != Id::None => None,
             Some(id) if codec.among(&TEXT_CODECS) != Id::None => {
@@ -186,7 +188,7 @@ impl Route {
         };
         let mut stream = match &transcoder {
             Some(transcoder) => container.output.add_stream_with(&transcoder.encoder)?,
-            None => container.add_copy(&from.parameters())?,
+            None => container.add_copy(&parameters)?,
         };
         stream.set_time_base(MILLISECOND);
         stream.set_metadata(kept_tags(from, &["language", "title"]));

@@ -46,7 +46,24 @@ pub fn comment(encoding: &Encoding) -> String {
 }
 
 pub fn tag_file(container: &mut Container, encoding: &Encoding) {
-    container.output.set_metadata(Dictionary::from_iter([("comment", comment(encoding).as_str())]));
+    let (mut tags, name) = (encoding.provenance.film_tags(), container.kind.name());
+    if let Some(time) = tags.get("creation_time").filter(|_| name == "avi").cloned() {
+        tags.entry("date").or_insert(time);
+    }
+    let lacks: &[&str] = match name {
+        // Y4M is for a pipe, whose reader expects pictures alone.
+        "matroska" | "webm" | "mp4" | "mov" | "nut" | "flv" | "asf" | "ogg" | "ogv"
+        | "yuv4mpegpipe" => &[],
+        "avi" | "3gp" => &["location"],
+        "mpegts" => &["creation_time", "location"],
+        _ => &["title", "creation_time", "location"],
+    };
+    let lost: Vec<_> = lacks.iter().copied().filter(|key| tags.contains_key(key)).collect();
+    if !lost.is_empty() {
+        log::warn!("{name} cannot hold the input's {}; try .mp4 or .mkv", lost.join(" or "));
+    }
+    tags.insert("comment", comment(encoding));
+    container.output.set_metadata(tags.iter().map(|(key, text)| (*key, text.as_str())).collect());
 }
 
 /// The shape of a pixel, as the container is told it. The bitstream's pixels are square.
@@ -81,10 +98,7 @@ pub fn tag_stream(stream: &mut StreamMut, kind: Kind, encoding: &Encoding) {
 }
 
 /// The `st3d` and `sv3d` boxes of Google's "Spherical Video V2 RFC".
-pub fn mp4_boxes(kind: Kind, encoding: &Encoding) -> Vec<u8> {
-    if !kind.is_mp4() {
-        return Vec::new();
-    }
+pub fn mp4_boxes(encoding: &Encoding) -> Vec<u8> {
     let mode = match (encoding.mode, encoding.is_right_first()) {
         (Mode::Tb | Mode::HalfTb, false) => Some(1),
         (Mode::Sbs | Mode::HalfSbs, false) => Some(2),

@@ -3,9 +3,9 @@
 use ffmpeg_next::codec::{self, Id};
 use ffmpeg_next::format::{Sample, sample};
 use ffmpeg_next::software::resampling;
-use ffmpeg_next::{ChannelLayout, Rational, encoder, frame};
+use ffmpeg_next::{ChannelLayout, Codec, Dictionary, Rational, encoder, frame};
 
-use super::container::{Container, receive};
+use super::container::{Container, Kind, receive};
 use crate::media::error::Cause;
 use crate::media::logging::explained;
 use crate::media::sound::ambisonics::Ambisonics;
@@ -16,6 +16,8 @@ const BITS_PER_CHANNEL: usize = 96_000;
 const USUAL_RATE: u32 = 48_000;
 /// For codecs that take frames of any length.
 const FRAME_SAMPLES: usize = 1024;
+/// The channel mapping family by which Opus says that it is ambisonic (RFC 8486).
+pub const OPUS_AMBISONICS: u8 = 2;
 const FLOATS: Sample = Sample::F32(sample::Type::Packed);
 
 pub struct Transcoder {
@@ -23,37 +25,27 @@ pub struct Transcoder {
     /// From interleaved floats to the encoder's samples.
     repacker: resampling::Context,
     codec: encoder::Audio,
-    stream: usize,
+    pub stream: usize,
     channels: usize,
     /// Interleaved samples that do not fill a frame yet.
     samples: Vec<f32>,
     /// When the first of `samples` sounds, in samples.
     stamp: i64,
+    /// What the channels are, if they stay ambisonic.
+    pub ambisonics: Option<Ambisonics>,
 }
 
 impl Transcoder {
     pub fn add(container: &mut Container, track: &SoundTrack) -> Result<Self, Cause> {
         let kind = container.kind;
-        let id = match kind.name() {
-            "mp4" | "mov" | "3gp" | "mpegts" | "flv" => Id::AAC,
-            "matroska" => Id::FLAC,
-            _ => kind.default_sound(),
+        let (found, channels, ambisonics) = match for_ambisonics(kind, track) {
+            Some((found, ambisonics)) => (found, ambisonics.channels(), Some(ambisonics)),
+            None => {
+                let (found, channels) = for_speakers(kind, track)?;
+                (found, channels, None)
+            }
         };
-        let found = encoder::find(id)
-            .ok_or_else(|| format!("this FFmpeg cannot encode its sound as {}", id.name()))?;
-        let able = found.audio()?;
-        let own_rate = track.info.sample_rate;
-        let is_ambisonic = Ambisonics::of(&track.parameters).is_some();
-        if is_ambisonic {
-            log::warn!("ambisonic sound is mixed down to stereo for {}", kind.name());
-        }
-        let has_surround = matches!(id, Id::AAC | Id::OPUS | Id::FLAC) && !is_ambisonic;
-        let channels = match track.info.channels {
-            1 => 1,
-            7.. if has_surround => 8,
-            3.. if has_surround => 6,
-            _ => 2,
-        };
+        let (id, able, own_rate) = (found.id(), found.audio()?, track.info.sample_rate);
         let layout = ChannelLayout::default(channels as i32);
         let format = able.formats().and_then(|mut formats| formats.next()).unwrap_or(FLOATS);
 
@@ -65,7 +57,11 @@ impl Transcoder {
             context.set_bit_rate(BITS_PER_CHANNEL * channels);
             context.set_time_base((1, rate as i32));
             context.set_flags(kind.codec_flags());
-            context.open_as(found)
+            let mut options = Dictionary::new();
+            if ambisonics.is_some() && id == Id::OPUS {
+                options.set("mapping_family", &OPUS_AMBISONICS.to_string());
+            }
+            context.open_as_with(found, options)
         };
         // Which rates a codec takes can depend on the bit rate, so only trying tells.
         let codec = (open(own_rate).or_else(|_| explained(|| open(USUAL_RATE))))
@@ -76,7 +72,10 @@ impl Transcoder {
         let mut stream = container.output.add_stream_with(&codec)?;
         stream.set_time_base((1, rate as i32));
         Ok(Self {
-            decoder: SoundDecoder::new(track, rate, channels)?,
+            decoder: match ambisonics {
+                Some(_) => SoundDecoder::first_order(track, rate)?,
+                None => SoundDecoder::new(track, rate, channels)?,
+            },
             repacker: resampling::Context::get(FLOATS, layout, rate, format, layout, rate)?,
             codec,
             stream: stream.index(),
@@ -84,6 +83,7 @@ impl Transcoder {
             samples: Vec::new(),
             // AVI cannot hide the codec's lead-in, so that takes the place of the first samples.
             stamp: if kind.name() == "avi" { lead_in.into() } else { 0 },
+            ambisonics,
         })
     }
 
@@ -153,4 +153,41 @@ impl Transcoder {
         }
         Ok(())
     }
+}
+
+/// The encoder that keeps a track ambisonic in this kind of file, and what it will hold.
+fn for_ambisonics(kind: Kind, track: &SoundTrack) -> Option<(Codec, Ambisonics)> {
+    let (given, name) = (track.ambisonics.as_ref()?, kind.name());
+    let found = match name {
+        // AAC would take one of six channels for a subwoofer's, and keep only its bass.
+        "mp4" | "mov" | "3gp" if !given.has_head_locked() => encoder::find(Id::AAC),
+        "mov" => encoder::find(Id::PCM_S24LE),
+        "mp4" | "matroska" | "webm" => encoder::find_by_name("libopus"),
+        _ => None,
+    };
+    if found.is_none() {
+        log::warn!("ambisonic sound is mixed down to stereo for {name}; try the input's container");
+    } else if given.order() > 1 {
+        log::warn!("ambisonic sound is cut to first order for {name}; try the input's container");
+    }
+    Some((found?, given.first_order()))
+}
+
+/// The encoder that suits this kind of file, and how many channels it gets.
+fn for_speakers(kind: Kind, track: &SoundTrack) -> Result<(Codec, usize), Cause> {
+    let id = match kind.name() {
+        "mp4" | "mov" | "3gp" | "mpegts" | "flv" => Id::AAC,
+        "matroska" => Id::FLAC,
+        _ => kind.default_sound(),
+    };
+    let found = encoder::find(id)
+        .ok_or_else(|| format!("this FFmpeg cannot encode its sound as {}", id.name()))?;
+    let has_surround = matches!(id, Id::AAC | Id::OPUS | Id::FLAC) && track.ambisonics.is_none();
+    let channels = match track.info.channels {
+        1 => 1,
+        7.. if has_surround => 8,
+        3.. if has_surround => 6,
+        _ => 2,
+    };
+    Ok((found, channels))
 }

@@ -93,6 +93,12 @@ impl ColorTags {
         self
     }
 
+    /// The tags after conversion by a profile.
+    pub(super) fn as_srgb(mut self) -> Self {
+        self.color.primaries = Primaries::Bt709;
+        self
+    }
+
     /// The centre of the first chroma sample, in luma pixels.
     pub(super) fn chroma_origin(&self, step: UVec2) -> Vec2 {
         0.5 + self.siting * (step.as_vec2() - 1.0)

@@ -2,9 +2,11 @@
 
 mod color;
 mod format;
+mod profile;
 mod rework;
 mod scaler;
 mod view;
+mod warp;
 
 use ffmpeg_next::format::Pixel;
 use ffmpeg_next::{ffi, frame};
@@ -12,8 +14,10 @@ use glam::{UVec2, uvec2};
 
 pub use color::{ColorTags, guess_matrix};
 pub use format::{Family, Format, RGBA64};
+pub use profile::Profile;
 pub use scaler::Scaler;
 pub use view::{Split, View};
+pub use warp::Warp;
 
 use super::error::Cause;
 use super::logging::check;

@@ -19,7 +19,7 @@ pub enum Split {
 
 /// Part of an image. It is never empty and lies inside the image.
 pub struct View {
-    image: Arc<Image>,
+    pub(super) image: Arc<Image>,
     family: Family,
     color: Color,
     luma: Window,
@@ -47,6 +47,19 @@ impl View {
             row_step: 1,
             image,
         }
+    }
+
+    /// The part around `middle`, to the nearest chroma sample. Both are in fractions of the image.
+    pub fn around(image: Arc<Image>, middle: Vec2, size: Vec2) -> Self {
+        let (step, room) = (image.format.chroma_step, image.size() / image.format.chroma_step);
+        let mut view = Self::whole(image);
+        if room.min_element() > 0 {
+            let size = (size * room.as_vec2()).round().as_uvec2().clamp(UVec2::ONE, room);
+            let start = (middle * room.as_vec2() - size.as_vec2() / 2.0).round();
+            view.chroma = Window { start: start.as_uvec2().min(room - size), size };
+            view.luma = Window { start: view.chroma.start * step, size: size * step };
+        }
+        view
     }
 
     /// The two parts in stored order, with planes of equal size.
@@ -94,6 +107,11 @@ impl View {
     /// Guesses a missing colour matrix from the size at which the eye is shown.
     pub fn shown_at(self, size: UVec2) -> Self {
         Self { color: self.image.tags.color_at(Some(size)), ..self }
+    }
+
+    /// Says where the first chroma sample lies, in pixels.
+    pub(super) fn with_chroma_origin(self, chroma_origin: Vec2) -> Self {
+        Self { chroma_origin, ..self }
     }
 
     /// Drops the chroma, which a depth map does not use.

@@ -1,5 +1,6 @@
 //! What evidence says of a layout, and what is made of it.
 
+use super::Lenses;
 use crate::frame::SphericalMapping;
 use crate::media::Evidence;
 use crate::stereo::Layout;
@@ -42,6 +43,7 @@ pub struct Choice {
     /// Whether half or full was chosen by the eye's shape, which then overrules the pixels' shape.
     pub is_fitted: bool,
     pub spherical: Option<SphericalMapping>,
+    pub lenses: Option<Lenses>,
 }
 
 impl Choice {
@@ -54,6 +56,7 @@ impl Choice {
             is_guess: false,
             is_fitted: false,
             spherical: None,
+            lenses: None,
         }
     }
 

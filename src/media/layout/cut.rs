@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use ffmpeg_next::format::Pixel;
-use glam::Vec2;
+use glam::{UVec2, Vec2};
 
-use super::{Choice, Shape, axis, eye_aspect_of, unsqueezed};
+use super::{Choice, Lenses, Shape, axis, eye_aspect_of, unsqueezed};
 use crate::media::error::Cause;
 use crate::media::frame::Views;
-use crate::media::image::{Format, Image, RGBA64, Scaler, Split, View};
+use crate::media::image::{Format, Image, RGBA64, Scaler, Split, View, Warp};
 use crate::media::info::stretched;
 use crate::stereo::{Layout, Mode};
 
@@ -19,11 +19,13 @@ pub struct Cutter {
     offset: f32,
     /// One for each eye and one for the depth map.
     scalers: [Scaler; 3],
+    /// What takes each eye off its mesh, and the size of eye that they were made for.
+    warps: Option<(UVec2, [Warp; 2])>,
 }
 
 impl Cutter {
     pub fn new(choice: Choice, offset: f32) -> Self {
-        Self { choice, offset, scalers: Default::default() }
+        Self { choice, offset, scalers: Default::default(), warps: None }
     }
 
     pub fn cut(
@@ -47,6 +49,9 @@ impl Cutter {
                 (left, Some(right))
             }
         };
+        for (index, eye) in [Some(&mut left), right.as_mut()].into_iter().flatten().enumerate() {
+            self.take_off_mesh(index, eye)?;
+        }
         if let Some(right) = right.as_mut().filter(|_| self.choice.swapped) {
             std::mem::swap(&mut left, right);
         }
@@ -75,6 +80,22 @@ impl Cutter {
         })
     }
 
+    /// Makes an eye equirectangular if it lies on a mesh. `index` is its place in the stored order.
+    fn take_off_mesh(&mut self, index: usize, eye: &mut View) -> Result<(), Cause> {
+        let (Some(Lenses::Meshes { meshes, .. }), Some(mapping)) =
+            (&self.choice.lenses, self.choice.spherical)
+        else {
+            return Ok(());
+        };
+        self.warps.take_if(|(made_for, _)| *made_for != eye.size());
+        let (_, warps) = self.warps.get_or_insert_with(|| {
+            let size = meshes[0].size_for(eye.size(), mapping);
+            (eye.size(), meshes.each_ref().map(|mesh| mesh.warp(mapping, size)))
+        });
+        *eye = warps[index].apply(eye)?;
+        Ok(())
+    }
+
     /// Gives separate eyes one orientation, one format, and the size of the larger.
     fn equalize(&mut self, mut eyes: [Arc<Image>; 2]) -> Result<[Arc<Image>; 2], Cause> {
         if eyes[1].orientation != eyes[0].orientation {
@@ -101,6 +122,15 @@ impl Cutter {
 
     /// The two parts of a packed picture, in the layout's order.
     fn split(&mut self, image: Arc<Image>) -> Result<[View; 2], Cause> {
+        match self.choice.lenses {
+            Some(Lenses::Discs { middles, size }) => {
+                return Ok(middles.map(|middle| View::around(image.clone(), middle, size)));
+            }
+            Some(Lenses::Meshes { share_picture: true, .. }) => {
+                return Ok([image.clone(), image].map(View::whole));
+            }
+            _ => {}
+        }
         let layout = self.choice.layout;
         let mut onward = Vec2::AXES[axis(layout)];
         if self.choice.is_upright() {

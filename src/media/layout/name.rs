@@ -151,6 +151,7 @@ fn spelled(words: &str) -> Option<Claim> {
         "sbs" | "sidebyside" | "lr" | "leftright" => (Layout::Sbs, Unknown, false),
         "rl" | "rightleft" => (Layout::Sbs, Unknown, true),
         "lrf" | "2x1" | "parallelview" | "walleyed" => (Layout::Sbs, No, false),
+        "stereocard" | "stereoview" | "stereograph" => (Layout::Sbs, No, false),
         "rlf" => (Layout::Sbs, No, true),
         "crosseyed" | "crosseye" | "crosseyes" | "crossview" | "xview" | "xeye" => {
             (Layout::Sbs, Unlikely, true)

@@ -1,5 +1,7 @@
 //! Which shapes an eye is likely to have.
 
+use std::ops::Range;
+
 use glam::UVec2;
 
 use crate::frame::SphericalMapping;
@@ -36,6 +38,9 @@ const RARITY_OF_ODD_SIZE: f32 = 1.0;
 const RARITY_OF_ODD_CROP: f32 = 2.0;
 const RARITY_OF_CAMERA_SHAPE: f32 = 1.5;
 const RARITY_OF_PHOTO: f32 = 2.5;
+/// A scan of a stereo card has any shape from 3:2 to a little over 2:1, and is never squeezed.
+const CARD_ASPECTS: Range<f32> = 1.4..2.25;
+const RARITY_OF_SQUEEZED_CARD: f32 = 5.0;
 
 /// The squeezed form of a layout that has one.
 pub fn squeezed(layout: Layout) -> Option<Layout> {
@@ -95,13 +100,17 @@ impl Shape {
     /// The logarithm of the odds that a pair of this shape is squeezed.
     pub fn odds_of_squeeze(self, axis: usize, is_photo: bool) -> f32 {
         let [full, half] = self.eye_aspects(axis);
-        let is_television = (half - 16.0 / 9.0).abs() < 0.02;
+        // A photo of a television's picture is a screenshot, which has its shape to the pixel.
+        let slack = if is_photo { 1.0 / self.size.y as f32 } else { 0.02 };
+        let is_television = (half - 16.0 / 9.0).abs() < slack;
+        let is_card = is_photo && axis == 0 && !is_television && CARD_ASPECTS.contains(&half);
         let is_odd_size = !is_television && !is_usual_width(self.size.x);
         let against = [
             (is_odd_size, RARITY_OF_ODD_SIZE),
             (is_odd_size && half > 2.1, RARITY_OF_ODD_CROP),
             (half < 1.2 || (half - 1.5).abs() < 0.02, RARITY_OF_CAMERA_SHAPE),
             (!is_television && is_photo, RARITY_OF_PHOTO),
+            (is_card, RARITY_OF_SQUEEZED_CARD),
             // Headset video is larger than any video at 2:1 that is made for a screen.
             (half == 2.0 && self.size.x > 2048, RARITY_OF_ODD_CROP),
         ];

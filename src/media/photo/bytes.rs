@@ -1,7 +1,7 @@
 //! Reads a photo whole, and numbers from it.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 use crate::media::input::{Bytes, Place, Source};
@@ -24,6 +24,24 @@ pub fn read_if(source: &Source, is_wanted: impl Fn(&[u8]) -> bool) -> Option<Byt
             Some(Bytes(Arc::new(data.into())))
         }
         Place::Address(_) => None,
+    }
+}
+
+/// The first and the last `length` bytes of an ordinary file, which is where its tags are.
+pub fn ends_of(source: &Source, length: usize) -> Option<Vec<u8>> {
+    fn read(mut file: impl Read + Seek, length: u64) -> Option<Vec<u8>> {
+        let (last, mut data) =
+            (file.seek(SeekFrom::End(0)).ok()?.saturating_sub(length), Vec::new());
+        for start in [0, last.max(length)] {
+            file.seek(SeekFrom::Start(start)).ok()?;
+            file.by_ref().take(length).read_to_end(&mut data).ok()?;
+        }
+        Some(data)
+    }
+    match &source.place {
+        Place::Memory(_, bytes) => read(std::io::Cursor::new(bytes), length as u64),
+        Place::File(path) if path.is_file() => read(File::open(path).ok()?, length as u64),
+        _ => None,
     }
 }
 

@@ -3,7 +3,7 @@
 //! libheif decodes the pictures. The versions that distributions ship do not say which two are a
 //! stereo pair, so that is read here.
 
-use super::bytes::{position, take};
+use super::bytes::take;
 use super::libheif;
 use super::parts::{Photo, SECOND_EYE_MISSING, decoded};
 use crate::frame::{Primaries, Transfer};
@@ -48,6 +48,26 @@ pub fn open(source: &Source, file: &[u8], warnings: &Warnings) -> Result<Photo, 
             Ok(flat)
         }
     }
+}
+
+/// The depth map that goes with the primary picture, if there is one.
+pub fn depth_map(file: &[u8]) -> Result<Option<libheif::Pixels>, Cause> {
+    match Meta::of(file).and_then(|meta| meta.primary()) {
+        Some(primary) => libheif::decode_depth(file, primary),
+        None => Ok(None),
+    }
+}
+
+/// The ICC profile of the primary picture, of a HEIF or an AVIF file.
+pub fn profile(file: &[u8]) -> Option<&[u8]> {
+    let meta = Meta::of(file)?;
+    let mut colors = meta.properties(meta.primary()?)?;
+    colors.retain(|(kind, _)| kind == b"colr");
+    // A grid may leave its colour to its tiles.
+    if colors.is_empty() {
+        colors.extend(boxes(find(meta.0, &[b"iprp", b"ipco"])?).find(|(kind, _)| kind == b"colr"));
+    }
+    colors.iter().find_map(|(_, body)| body.strip_prefix(b"prof").or(body.strip_prefix(b"rICC")))
 }
 
 /// The children of the `meta` box.
@@ -124,30 +144,23 @@ impl<'a> Meta<'a> {
         Some(take(&mut value, 4)? as i32 as f32 / 10_000.0)
     }
 
-    /// An item's colour, by ITU-T H.273's code points or by the name in its ICC profile.
+    /// An item's colour, by ITU-T H.273's code points.
     fn stored_as(&self, item: u32) -> StoredAs {
         let mut stored_as = StoredAs::new("heif");
         for (kind, body) in self.properties(item).unwrap_or_default() {
-            match (&kind, body.strip_prefix(b"nclx")) {
-                (b"colr", Some(&[0, primaries, 0, transfer, ..])) => {
-                    stored_as.primaries = match primaries {
-                        9 => Primaries::Bt2020,
-                        11 | 12 => Primaries::P3,
-                        _ => stored_as.primaries,
-                    };
-                    stored_as.transfer = match transfer {
-                        16 => Transfer::Pq,
-                        18 => Transfer::Hlg,
-                        _ => Transfer::Sdr,
-                    };
-                }
-                (b"colr", None) => {
-                    let names: [&[u8]; 2] = [b"Display P3", b"\0a\0y\0 \0P\x003"];
-                    if names.iter().any(|name| position(body, name).is_some()) {
-                        stored_as.primaries = Primaries::P3;
-                    }
-                }
-                _ => {}
+            if let (b"colr", Some(&[0, primaries, 0, transfer, ..])) =
+                (&kind, body.strip_prefix(b"nclx"))
+            {
+                stored_as.primaries = match primaries {
+                    9 => Primaries::Bt2020,
+                    11 | 12 => Primaries::P3,
+                    _ => stored_as.primaries,
+                };
+                stored_as.transfer = match transfer {
+                    16 => Transfer::Pq,
+                    18 => Transfer::Hlg,
+                    _ => Transfer::Sdr,
+                };
             }
         }
         stored_as

@@ -56,6 +56,7 @@ impl Status {
 
 macro_rules! functions {
     ($($name:ident: fn($($argument:ty),*) $(-> $result:ty)?;)+) => {
+        #[allow(non_snake_case)]
         struct Functions {
             $($name: unsafe extern "C" fn($($argument),*) $(-> $result)?,)+
             library: Library,
@@ -79,6 +80,8 @@ functions! {
     heif_image_handle_get_width: fn(Object) -> c_int;
     heif_image_handle_get_height: fn(Object) -> c_int;
     heif_image_handle_get_luma_bits_per_pixel: fn(Object) -> c_int;
+    heif_image_handle_get_list_of_depth_image_IDs: fn(Object, *mut u32, c_int) -> c_int;
+    heif_image_handle_get_depth_image_handle: fn(Object, u32, *mut Object) -> Status;
     heif_decode_image: fn(Object, *mut Object, c_int, c_int, Object) -> Status;
     heif_image_release: fn(Object);
     heif_image_get_width: fn(Object, c_int) -> c_int;
@@ -124,6 +127,30 @@ pub struct Pixels {
 
 /// Decodes the item with this id.
 pub fn decode(file: &[u8], item: u32) -> Result<Pixels, Cause> {
+    with_item(file, item, decode_handle)
+}
+
+/// Decodes the first depth map of the item with this id, if it has one.
+pub fn decode_depth(file: &[u8], item: u32) -> Result<Option<Pixels>, Cause> {
+    with_item(file, item, |heif, handle| {
+        let (mut id, mut map) = (0, Owned(ptr::null_mut(), heif.heif_image_handle_release));
+        // SAFETY: the handle is alive, and there is room for the one id that is asked for.
+        unsafe {
+            if (heif.heif_image_handle_get_list_of_depth_image_IDs)(handle.0, &mut id, 1) < 1 {
+                return Ok(None);
+            }
+            (heif.heif_image_handle_get_depth_image_handle)(handle.0, id, &mut map.0).check()?;
+        }
+        decode_handle(heif, &map).map(Some)
+    })
+}
+
+/// Gives `read` the handle of an item.
+fn with_item<T>(
+    file: &[u8],
+    item: u32,
+    read: impl FnOnce(&Functions, &Owned) -> Result<T, Cause>,
+) -> Result<T, Cause> {
     let heif = LIBHEIF.as_ref().map_err(|reason| {
         format!(
             "it is a HEIF photo, and libheif, which decodes those, did not load ({reason}). \
@@ -135,10 +162,18 @@ pub fn decode(file: &[u8], item: u32) -> Result<Pixels, Cause> {
     let context = Owned(unsafe { (heif.heif_context_alloc)() }, heif.heif_context_free);
     let mut handle = Owned(none, heif.heif_image_handle_release);
     // SAFETY: the context is alive, `file` outlives it, and null options are the defaults.
-    let (width, height, is_deep) = unsafe {
-        let read = heif.heif_context_read_from_memory_without_copy;
-        read(context.0, file.as_ptr(), file.len(), none).check()?;
+    unsafe {
+        let open = heif.heif_context_read_from_memory_without_copy;
+        open(context.0, file.as_ptr(), file.len(), none).check()?;
         (heif.heif_context_get_image_handle)(context.0, item, &mut handle.0).check()?;
+    }
+    read(heif, &handle)
+}
+
+fn decode_handle(heif: &Functions, handle: &Owned) -> Result<Pixels, Cause> {
+    let none = ptr::null_mut();
+    // SAFETY: the handle is alive.
+    let (width, height, is_deep) = unsafe {
         (
             (heif.heif_image_handle_get_width)(handle.0),
             (heif.heif_image_handle_get_height)(handle.0),

@@ -2,21 +2,26 @@
 //! HEIF, pictures of floats, and tags.
 
 mod bytes;
+pub mod exif;
 mod float_tiff;
 mod heif;
+mod heif_items;
 pub mod jpeg;
 mod libheif;
 mod maker_note;
 mod mpo;
 mod parts;
 mod pfm;
+pub mod portrait;
+mod profile;
 mod stereo_jpeg;
 mod tags;
-mod tiff;
+pub mod tiff;
 mod xmp;
 
+pub use bytes::{ends_of, position};
 pub use parts::Photo;
-pub use tags::{JPS_SIGNATURE, PNG_SIGNATURE, PhotoTags};
+pub use tags::{JPS_SIGNATURE, PNG_SIGNATURE, PhotoTags, TIFF_COMMENT};
 pub use xmp::{XMP_SIGNATURE, Xmp};
 
 use super::Error;
@@ -31,6 +36,7 @@ pub fn open(source: &Source, warnings: &Warnings) -> Result<Photo, Error> {
             || pfm::is_pfm(start)
             || float_tiff::is_tiff(start)
     };
+    let source = &Source { profile: profile::of(source), ..source.clone() };
     let bytes = source.format.is_none().then(|| bytes::read_if(source, is_known)).flatten();
     let photo = match bytes.as_ref().map(AsRef::as_ref) {
         Some(file) if heif::is_heif(file) => heif::open(source, file, warnings).map(Some),

@@ -1,8 +1,5 @@
 //! JPEG photos with two eyes: MPO, and Google's VR photos, whose right eye is in XMP.
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD_NO_PAD;
-
 use super::parts::{Photo, SECOND_EYE_MISSING, embedded};
 use super::tags::PNG_SIGNATURE;
 use super::xmp::Xmp;
@@ -43,10 +40,11 @@ pub fn open(source: &Source, file: &[u8], warnings: &Warnings) -> Option<Photo> 
     // A portrait photo keeps its unblurred picture in the same property, but is no panorama.
     let has_eye = xmp.has_namespace(G_IMAGE) && xmp.has_namespace(G_PANO);
     if has_eye || name.ends_with(".vr.jpg") {
-        let right = right_eye(&xmp).and_then(|bytes| match bytes.starts_with(PNG_SIGNATURE) {
-            true => Some(embedded(source, bytes, "png_pipe")),
-            false => picture(&bytes),
-        });
+        let right =
+            xmp.data(G_IMAGE, "Data").and_then(|bytes| match bytes.starts_with(PNG_SIGNATURE) {
+                true => Some(embedded(source, bytes, "png_pipe")),
+                false => picture(&bytes),
+            });
         match (picture(file), right) {
             (Some(left), Some(right)) => {
                 return Some(Photo::pair([left, right], "its XMP holds the right eye", None));
@@ -57,10 +55,4 @@ pub fn open(source: &Source, file: &[u8], warnings: &Warnings) -> Option<Photo> 
     let is_named_photo =
         [".jpg", ".jpeg", ".jpe", ".jps", ".mpo"].iter().any(|it| name.ends_with(it));
     (is_named_photo || !views.is_empty()).then(|| picture(file).map(Photo::flat))?
-}
-
-fn right_eye(xmp: &Xmp) -> Option<Vec<u8>> {
-    // Writers differ in whether they pad it and break its lines.
-    let digits = xmp.get(G_IMAGE, "Data")?.bytes().filter(|it| !it.is_ascii_whitespace());
-    STANDARD_NO_PAD.decode(digits.take_while(|&it| it != b'=').collect::<Vec<_>>()).ok()
 }

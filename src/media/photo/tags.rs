@@ -4,12 +4,15 @@ use image::metadata::Orientation;
 
 use super::bytes::{read_if, take};
 use super::jpeg;
+use super::tiff::Tiff;
 use crate::media::input::Source;
 use crate::stereo::Layout;
 
 pub const PNG_SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 /// Starts the APP3 segment of VRex's "General Purpose Stereoscopic Data Descriptor".
 pub const JPS_SIGNATURE: &[u8] = b"_JPSJPS_";
+/// PageName, which leaves ImageDescription to the photographer.
+pub const TIFF_COMMENT: u16 = 0x011d;
 
 #[derive(Debug, Default)]
 pub struct PhotoTags {
@@ -28,8 +31,7 @@ impl PhotoTags {
         match read_if(source, is_wanted).as_ref().map(AsRef::as_ref) {
             Some(file) if file.starts_with(&jpeg::START) => Self::in_jpeg(file),
             Some(file) if file.starts_with(PNG_SIGNATURE) => Self::in_png(file),
-            // A TIFF has the form of EXIF data.
-            Some(file) => Self { orientation: orientation(file), ..Self::default() },
+            Some(file) => Self::in_tiff(file),
             None => Self::default(),
         }
     }
@@ -42,14 +44,19 @@ impl PhotoTags {
         }
     }
 
+    fn in_tiff(file: &[u8]) -> Self {
+        let comment = Tiff::new(file).and_then(|(tiff, first)| tiff.copy(first, TIFF_COMMENT, 256));
+        Self {
+            comments: comment.iter().map(|comment| comment.to_text().into()).collect(),
+            stereo: None,
+            // A TIFF has the form of EXIF data.
+            orientation: orientation(file),
+        }
+    }
+
     fn in_png(file: &[u8]) -> Self {
-        let (mut tags, mut rest) = (Self::default(), &file[PNG_SIGNATURE.len()..]);
-        let chunks = std::iter::from_fn(|| {
-            let length = take(&mut rest, 4)? as usize;
-            let (kind, data) = (rest.split_off(..4)?, rest.split_off(..length)?);
-            rest.split_off(..4).map(|_checksum| (kind, data))
-        });
-        for chunk in chunks {
+        let mut tags = Self::default();
+        for chunk in png_chunks(file) {
             match chunk {
                 (b"eXIf", exif) => tags.orientation = orientation(exif),
                 (b"tEXt", text) => {
@@ -63,6 +70,16 @@ impl PhotoTags {
         }
         tags
     }
+}
+
+/// The type and contents of each whole chunk.
+pub fn png_chunks(file: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    let mut rest = file.get(PNG_SIGNATURE.len()..).unwrap_or_default();
+    std::iter::from_fn(move || {
+        let length = take(&mut rest, 4)? as usize;
+        let (kind, data) = (rest.split_off(..4)?, rest.split_off(..length)?);
+        rest.split_off(..4).map(|_checksum| (kind, data))
+    })
 }
 
 pub fn is_tiff(start: &[u8]) -> bool {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
 use roxmltree::{Document, ParsingOptions};
 
 use super::bytes::{position, read_if, take};
@@ -16,10 +18,18 @@ const MAX_ATTRIBUTES: usize = 10_000;
 pub const XMP_SIGNATURE: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
 const EXTENSION_SIGNATURE: &[u8] = b"http://ns.adobe.com/xmp/extension/\0";
 const XMP_NOTE: &str = "http://ns.adobe.com/xmp/note/";
+const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
-/// Values by name, within each namespace.
+/// Values by name.
+pub type Properties = BTreeMap<String, String>;
+
 #[derive(Debug, Default)]
-pub struct Xmp(BTreeMap<String, BTreeMap<String, String>>);
+pub struct Xmp {
+    /// Without the slash at the end, which writers disagree on.
+    namespaces: BTreeMap<String, Properties>,
+    /// Each item of every list, in order.
+    pub items: Vec<Properties>,
+}
 
 impl Xmp {
     /// The XMP of a JPEG, PNG, HEIF, WebP or TIFF photo.
@@ -46,9 +56,11 @@ impl Xmp {
     pub(super) fn in_jpeg(file: &[u8]) -> Option<Self> {
         let mut xmp = Self::parse(jpeg::payloads(file, jpeg::APP1, XMP_SIGNATURE).next()?)?;
         let packet = xmp.get(XMP_NOTE, "HasExtendedXMP").and_then(|guid| extended(file, guid));
-        for (namespace, values) in packet.and_then(|it| Self::parse(&it)).unwrap_or_default().0 {
-            xmp.0.entry(namespace).or_default().extend(values);
+        let extension = packet.and_then(|it| Self::parse(&it)).unwrap_or_default();
+        for (namespace, values) in extension.namespaces {
+            xmp.namespaces.entry(namespace).or_default().extend(values);
         }
+        xmp.items.extend(extension.items);
         Some(xmp)
     }
 
@@ -64,13 +76,22 @@ impl Xmp {
         let options = ParsingOptions { nodes_limit: MAX_NODES, ..ParsingOptions::default() };
         let document = Document::parse_with_options(text.trim_start(), options).ok()?;
         let mut xmp = Self::default();
+        // The innermost list item that is still open is the last of these.
+        let mut open_items: Vec<(usize, usize)> = Vec::new();
         for element in document.descendants().filter(|node| node.is_element()) {
-            let attributes = element.attributes().map(|it| (it.namespace(), it.name(), it.value()));
             let (tag, text) = (element.tag_name(), element.text().unwrap_or_default());
+            while open_items.pop_if(|(_, end)| *end <= element.range().start).is_some() {}
+            if element.has_tag_name((RDF, "li")) {
+                open_items.push((xmp.items.len(), element.range().end));
+                xmp.items.push(Properties::new());
+            }
+            let attributes = element.attributes().map(|it| (it.namespace(), it.name(), it.value()));
             for (namespace, name, value) in attributes.chain([(tag.namespace(), tag.name(), text)])
             {
-                if let Some(namespace) = namespace.filter(|it| it.len() <= 256) {
-                    let values = xmp.0.entry(namespace.into()).or_default();
+                let Some(namespace) = namespace.filter(|it| it.len() <= 256) else { continue };
+                let all = xmp.namespaces.entry(namespace.trim_end_matches('/').into()).or_default();
+                let item = open_items.last().map(|&(index, _)| &mut xmp.items[index]);
+                for values in item.into_iter().chain([all]) {
                     values.entry(name.into()).or_insert_with(|| value.trim().into());
                 }
             }
@@ -80,12 +101,19 @@ impl Xmp {
 
     /// A property, be it written as an attribute or as an element.
     pub fn get(&self, namespace: &str, name: &str) -> Option<&str> {
-        self.0.get(namespace)?.get(name).map(String::as_str)
+        self.namespaces.get(namespace.trim_end_matches('/'))?.get(name).map(String::as_str)
+    }
+
+    /// A property in base 64.
+    pub fn data(&self, namespace: &str, name: &str) -> Option<Vec<u8>> {
+        // Writers differ in whether they pad it and break its lines.
+        let digits = self.get(namespace, name)?.bytes().filter(|it| !it.is_ascii_whitespace());
+        STANDARD_NO_PAD.decode(digits.take_while(|&it| it != b'=').collect::<Vec<_>>()).ok()
     }
 
     /// Whether any property is in `namespace`.
     pub fn has_namespace(&self, namespace: &str) -> bool {
-        self.0.contains_key(namespace)
+        self.namespaces.contains_key(namespace.trim_end_matches('/'))
     }
 }
 

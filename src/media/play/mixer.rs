@@ -3,7 +3,9 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
+use super::microphones::Microphones;
 use super::playhead::Playhead;
+use crate::media::sound::ambisonics::Ambisonics;
 
 /// Seconds of sound that are decoded ahead, and the most that live sound may be late.
 const BUFFERED: f64 = 0.5;
@@ -32,7 +34,10 @@ pub struct Cue {
 
 pub struct Mixer {
     pub rate: u32,
+    pub speakers: usize,
+    /// The chunks' channels, which are the speakers' unless there are microphones.
     pub channels: usize,
+    pub microphones: Option<Microphones>,
     pub cue: Cue,
     pub chunks: VecDeque<Chunk>,
     /// The time on the clock of the next sample, and since when samples have followed each other.
@@ -40,12 +45,16 @@ pub struct Mixer {
 }
 
 impl Mixer {
-    pub fn new(rate: u32, channels: usize) -> Self {
+    pub fn new(rate: u32, speakers: usize) -> Self {
         let cue = Cue { seeks: 0, speed: 1.0, track: None };
-        Self { rate, channels, cue, chunks: VecDeque::new(), run: None }
+        let chunks = VecDeque::new();
+        Self { rate, speakers, channels: speakers, microphones: None, cue, chunks, run: None }
     }
 
-    pub fn restart(&mut self, cue: Cue) {
+    /// `field` describes the chunks to come, if they are ambisonic.
+    pub fn restart(&mut self, cue: Cue, field: Option<Ambisonics>) {
+        self.channels = field.as_ref().map_or(self.speakers, Ambisonics::channels);
+        self.microphones = field.map(|field| Microphones::new(field, self.speakers));
         (self.cue, self.run) = (cue, None);
         self.chunks.clear();
     }

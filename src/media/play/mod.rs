@@ -4,6 +4,8 @@ mod clock;
 #[cfg(feature = "sound")]
 mod device;
 #[cfg(feature = "sound")]
+mod microphones;
+#[cfg(feature = "sound")]
 mod mixer;
 mod playhead;
 mod shared;
@@ -17,6 +19,8 @@ mod worker;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+
+use glam::Quat;
 
 use super::{Error, Frame, Info, Input};
 use crate::frame::Stager;
@@ -230,6 +234,14 @@ impl Player {
     #[doc(alias = "set_audio_track")]
     pub fn set_sound_track(&mut self, index: usize) {
         self.shared.change(|state| state.sound_track = Some(index));
+    }
+
+    /// Turns the listener within ambisonic sound, whose front is at -Z and whose top is at +Y.
+    /// Other sound ignores it, and what is not a rotation faces ahead.
+    #[doc(alias = "head tracking", alias = "spatial audio", alias = "SA3D")]
+    pub fn set_listener(&mut self, rotation: Quat) {
+        let unit = glam::Vec4::from(rotation).try_normalize();
+        self.shared.lock().listener = unit.map_or(Quat::IDENTITY, Quat::from_vec4);
     }
 
     /// Whether the sound device has gone, and is being waited for.

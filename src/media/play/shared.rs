@@ -3,6 +3,8 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use glam::Quat;
+
 use super::playhead::Playhead;
 use crate::frame::Stager;
 use crate::media::{Cancel, Error, Info, lock};
@@ -28,6 +30,9 @@ pub struct State {
     pub last_arrival: Option<Instant>,
     pub volume: f32,
     pub muted: bool,
+    /// How the head is turned within ambisonic sound.
+    #[cfg_attr(not(feature = "sound"), allow(dead_code))]
+    pub listener: Quat,
     /// The sound track that was asked for, in the file's order.
     pub sound_track: Option<usize>,
     pub has_lost_sound_device: bool,
@@ -44,6 +49,7 @@ impl Default for State {
             last_arrival: None,
             volume: 1.0,
             muted: false,
+            listener: Quat::IDENTITY,
             sound_track: None,
             has_lost_sound_device: false,
         }

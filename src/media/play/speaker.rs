@@ -8,6 +8,7 @@ use super::mixer::{Chunk, Cue, Mixer};
 use super::shared::{Shared, State};
 use super::tempo::Tempo;
 use crate::media::error::Cause;
+use crate::media::sound::ambisonics::Ambisonics;
 use crate::media::sound::{SoundDecoder, SoundReader, SoundTracks};
 use crate::media::{Video, lock};
 
@@ -68,12 +69,20 @@ fn run(shared: &Arc<Shared>, sound: &SoundTracks, origin: f64) {
 }
 
 fn fill(state: &mut State, mixer: &mut Mixer, buffer: &mut [f32], latency: Duration, live: bool) {
+    let is_ambisonic = mixer.microphones.is_some();
+    let field_length =
+        if is_ambisonic { buffer.len() / mixer.speakers * mixer.channels } else { 0 };
+    let mut field = vec![0.0; field_length];
+    let decoded = if is_ambisonic { &mut field[..] } else { &mut *buffer };
     if live {
-        mixer.fill_in_turn(buffer);
+        mixer.fill_in_turn(decoded);
     } else if let Some(start) =
-        mixer.follow(&mut state.playhead, buffer.len(), latency, Instant::now())
+        mixer.follow(&mut state.playhead, decoded.len(), latency, Instant::now())
     {
-        mixer.fill(buffer, start, &state.playhead);
+        mixer.fill(decoded, start, &state.playhead);
+    }
+    if let Some(microphones) = &mut mixer.microphones {
+        microphones.mix(&field, state.listener, buffer);
     }
     // Loudness goes roughly with the cube root of amplitude.
     let gain = if state.muted || state.playhead.is_paused() { 0.0 } else { state.volume.powi(3) };
@@ -104,7 +113,8 @@ impl<'a> Speaker<'a> {
             let (state, now) = (self.shared.lock(), Instant::now());
             let (cue, lap, time) =
                 (cue_of(&state), state.playhead.lap(now), state.playhead.time(now));
-            lock(&self.mixer).restart(cue);
+            let field = self.sound.track(cue.track).ambisonics.as_ref();
+            lock(&self.mixer).restart(cue, field.map(Ambisonics::first_order));
             drop(state);
             let live = self.sound.is_live();
             if let Err(cause) =
@@ -138,7 +148,10 @@ impl<'a> Speaker<'a> {
         let sound = self.sound.only(cue.track);
         let reader = SoundReader::open(&sound, self.origin, time, &self.shared.stop)?;
         let Mixer { rate, channels, .. } = *lock(&self.mixer);
-        let decoder = SoundDecoder::new(&sound.tracks[0], rate, channels)?;
+        let decoder = match &sound.tracks[0] {
+            track if track.ambisonics.is_some() => SoundDecoder::first_order(track, rate)?,
+            track => SoundDecoder::new(track, rate, channels)?,
+        };
         Ok((reader, decoder, Tempo::new(rate, channels, cue.speed)))
     }
 

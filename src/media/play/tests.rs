@@ -128,10 +128,14 @@ mod sound {
     use std::f32::consts::TAU;
     use std::time::Duration;
 
+    use glam::Quat;
+
     use super::super::device::clipped;
+    use super::super::microphones::Microphones;
     use super::super::mixer::{Chunk, Mixer};
     use super::super::tempo::Tempo;
     use super::Bench;
+    use crate::media::sound::ambisonics::Ambisonics;
 
     /// Sound at 1 kHz whose samples count from `first`.
     fn chunk(lap: u32, first: i32, length: i32) -> Chunk {
@@ -204,6 +208,35 @@ mod sound {
             let cycles = middle.windows(2).filter(|pair| pair[0] < 0.1 && pair[1] >= 0.1).count();
             assert!(cycles.abs_diff(100) <= 1, "{cycles} cycles in 0.2 s at {speed}");
         }
+    }
+
+    #[test]
+    fn ambisonic_sound_stays_in_its_place_as_the_head_turns_and_head_locked_sound_does_not() {
+        let [ahead, left, above] = [3, 1, 2].map(|channel| {
+            let mut field = [1.0, 0.0, 0.0, 0.0, 0.0, 0.25];
+            field[channel] = 1.0;
+            field
+        });
+        let (to_the_right, tilted_left) =
+            (Quat::from_rotation_y(-TAU / 4.0), Quat::from_rotation_z(TAU / 4.0));
+        let microphones = || Microphones::new(Ambisonics::new((0..6).collect()).unwrap(), 2);
+        for (field, listener, wanted) in [
+            (ahead, Quat::IDENTITY, [0.25, 0.375]),
+            (left, Quat::IDENTITY, [0.5, 0.125]),
+            (ahead, to_the_right, [0.5, 0.125]),
+            (left, to_the_right * to_the_right, [0.0, 0.625]),
+            (above, tilted_left, [0.0, 0.625]),
+        ] {
+            let mut heard = [0.0; 2];
+            microphones().mix(&field, listener, &mut heard);
+            assert!(glam::Vec2::from(heard).abs_diff_eq(wanted.into(), 1e-6), "{heard:?}");
+        }
+
+        let (mut microphones, mut heard) = (microphones(), [0.0; 8]);
+        for listener in [Quat::IDENTITY, to_the_right] {
+            microphones.mix(&ahead.repeat(4), listener, &mut heard);
+        }
+        assert_eq!([0, 2, 4, 6].map(|at| (16.0 * heard[at]).round()), [5.0, 6.0, 7.0, 8.0]);
     }
 
     #[test]

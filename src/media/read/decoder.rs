@@ -5,6 +5,7 @@ use std::time::Instant;
 use ffmpeg_next::codec::{self, Id, threading};
 use ffmpeg_next::{Dictionary, Error, Packet, decoder, ffi, frame};
 
+use super::crop::Crop;
 use super::hardware::Hardware;
 use super::live::Pacer;
 use super::streams::{self, End, SecondTrack};
@@ -17,6 +18,8 @@ use crate::media::sound::SoundTap;
 
 /// How many packets are searched for a second view.
 const PACKETS_SEARCHED: u32 = 4;
+/// A video track that has nothing in this many of the file's first packets is taken for empty.
+const EARLY_PACKETS: usize = 2000;
 /// Each thread holds a frame, and more than this seldom help.
 const MAX_THREADS: usize = 8;
 
@@ -46,7 +49,14 @@ pub struct Decoder {
 impl Decoder {
     pub fn open(request: &Request, stop: &Cancel) -> Result<Self, Cause> {
         let mut demuxer = Demuxer::open(&request.source, stop)?;
-        let (main, second_track) = streams::choose(&demuxer.context)?;
+        let is_playlist = matches!(demuxer.context.format().name(), "hls" | "dash");
+        let is_empty = |stream: &ffmpeg_next::Stream| {
+            if demuxer.live || is_playlist {
+                return !streams::has_pixel_format(stream);
+            }
+            stream.frames() == 0 && !has_early_packet(request, stream.index(), stop)
+        };
+        let (main, second_track) = streams::choose(&demuxer.context, is_empty)?;
         let index = request.stream.unwrap_or(main);
         let stream = demuxer.context.stream(index).ok_or("the video track is gone")?;
         let id = CodecId::of(&stream.parameters());
@@ -205,13 +215,28 @@ impl Decoder {
     }
 
     /// A pixel's width to height. The container overrules the codec.
-    pub fn pixel_aspect(&self, frame: &frame::Video) -> f32 {
+    pub fn pixel_aspect(&self, frame: &frame::Video, crop: Option<Crop>) -> f32 {
         // SAFETY: all three are alive, and the call only reads them.
         let ratio = unsafe {
             let (context, stream) = (self.demuxer.context.as_ptr(), self.stream().as_ptr());
             ffi::av_guess_sample_aspect_ratio(context as _, stream as _, frame.as_ptr() as _)
         };
-        let aspect = ratio.num as f32 / ratio.den as f32;
-        if (0.1..=10.0).contains(&aspect) { aspect } else { 1.0 }
+        let believable = |ratio: ffi::AVRational| {
+            Some(ratio.num as f32 / ratio.den as f32).filter(|it| (0.1..=10.0).contains(it))
+        };
+        let Some(aspect) = believable(ratio) else { return 1.0 };
+        match crop.filter(|_| self.demuxer.context.format().name().starts_with("matroska")) {
+            Some(crop) => {
+                let coded = believable(frame.aspect_ratio().into()).unwrap_or(1.0);
+                crop.matroska_pixel_aspect(aspect, coded)
+            }
+            None => aspect,
+        }
     }
+}
+
+fn has_early_packet(request: &Request, stream: usize, stop: &Cancel) -> bool {
+    let Ok(mut demuxer) = Demuxer::open_again(&request.source, stop) else { return true };
+    let packets = std::iter::from_fn(|| demuxer.read().ok()?);
+    packets.take(EARLY_PACKETS).any(|packet| packet.stream() == stream)
 }

@@ -1,24 +1,36 @@
 //! The parts of an MP4's or a Matroska file's header that FFmpeg skips, or reads only in part.
 
 use std::fs::File;
-use std::io::{BufReader, Cursor, Read, Seek, SeekFrom};
+use std::io::{BufReader, Cursor, Read, Seek};
 
+use ffmpeg_next::format::context::Input;
+use ffmpeg_next::media;
+use glam::uvec2;
+
+use super::crop::Crop;
+use super::matroska::{self, Element};
 use crate::media::boxes::{self, FourCc};
 use crate::media::input::{Place, Source};
+use crate::media::raw::is_medium;
 
 /// The namespace of Spherical Video V1's XML, and the `uuid` box that holds it.
 pub const SPHERICAL_V1: &str = "http://ns.google.com/videos/1.0/spherical/";
 const V1_BOX: [u8; 16] = 0xffcc8263_f855_4a93_8814_587a02521fdd_u128.to_be_bytes();
 /// The fields of a visual sample entry, before its boxes.
 const SAMPLE_ENTRY_BYTES: usize = 78;
-/// Matroska's Segment, Tracks, TrackEntry, Video, Projection and ProjectionType.
-const PROJECTION_TYPE: [u64; 6] = [0x1853_8067, 0x1654_ae6b, TRACK_ENTRY, 0xe0, 0x7670, 0x7671];
-const TRACK_ENTRY: u64 = 0xae;
-const MESH_TYPE: u8 = 3;
+/// Where a visual sample entry has its width and its height.
+const SAMPLE_ENTRY_SIZE: std::ops::Range<usize> = 24..28;
+// The ids of Matroska's elements.
+const PIXEL_SIZE: [u64; 2] = [0xb0, 0xba];
+const CROP_LEFT_AND_TOP: [u64; 2] = [0x54cc, 0x54bb];
+const CROP_RIGHT_AND_BOTTOM: [u64; 2] = [0x54dd, 0x54aa];
+const PROJECTION: u64 = 0x7670;
+const PROJECTION_TYPE: u64 = 0x7671;
+const PROJECTION_PRIVATE: u64 = 0x7672;
+const PROJECTION_POSE: [u64; 3] = [0x7673, 0x7674, 0x7675];
+const MESH_TYPE: u32 = 3;
 /// A flag in Apple's `stri` box.
 const EYES_REVERSED: u8 = 8;
-/// The most Matroska elements that are looked at.
-const MAX_ELEMENTS: u32 = 20_000;
 
 /// What the header says of one video track.
 #[derive(Debug, Default, PartialEq)]
@@ -26,12 +38,22 @@ pub struct Header {
     /// The stereo mode of Spherical Video V2's `st3d` box.
     pub stereo_mode: Option<u8>,
     pub has_sv3d: bool,
-    pub has_mesh: bool,
+    pub mesh: Option<MeshProjection>,
+    pub crop: Option<Crop>,
     pub spherical_v1: Option<Vec<u8>>,
     /// The kinds of projection and of packing in Apple's `vexu` box.
     pub apple_projection: Option<FourCc>,
     pub apple_packing: Option<FourCc>,
     pub apple_eyes: AppleEyes,
+}
+
+/// A mesh projection, as it is stored.
+#[derive(Debug, PartialEq)]
+pub struct MeshProjection {
+    /// The body of its `mshp` box.
+    pub body: Vec<u8>,
+    /// Yaw, pitch and roll, in degrees.
+    pub pose: [f32; 3],
 }
 
 /// What Apple's `vexu` box says of the two eyes.
@@ -42,47 +64,85 @@ pub struct AppleEyes {
     pub offset: Option<f32>,
 }
 
+/// How each container tells its tracks apart.
+#[derive(Clone, Copy)]
+struct Track {
+    id: i32,
+    nth_video: usize,
+}
+
 impl Header {
-    /// Reads the header of a file that FFmpeg took for `format`. A stream cannot be read twice.
-    pub fn read(source: &Source, format: &str, track_id: i32) -> Option<Self> {
+    /// Reads what the file behind `context` says of a stream. A pipe cannot be read twice.
+    pub fn read(source: &Source, context: &Input, stream: usize) -> Option<Self> {
+        let earlier = context.streams().take(stream);
+        let track = Track {
+            id: context.stream(stream)?.id(),
+            nth_video: earlier.filter(|it| is_medium(it, media::Type::Video)).count(),
+        };
+        let format = context.format();
         match &source.place {
             Place::File(path) if path.is_file() => {
-                Self::parse(BufReader::new(File::open(path).ok()?), format, track_id)
+                Self::parse(BufReader::new(File::open(path).ok()?), format.name(), track)
             }
-            Place::Memory(_, bytes) => Self::parse(Cursor::new(bytes), format, track_id),
+            Place::Memory(_, bytes) => Self::parse(Cursor::new(bytes), format.name(), track),
             _ => None,
         }
     }
 
-    fn parse(mut file: impl Read + Seek, format: &str, track_id: i32) -> Option<Self> {
+    /// Whether `st3d` leaves it to each eye's mesh to say where in the picture that eye is.
+    pub fn has_custom_stereo(&self) -> bool {
+        self.stereo_mode == Some(3) && self.mesh.is_some()
+    }
+
+    fn parse(file: impl Read + Seek, format: &str, track: Track) -> Option<Self> {
         match format.split(',').next()? {
-            "mov" => Self::of_mp4(&boxes::top_level(file, b"moov").ok()?.1, track_id),
+            "mov" => Self::of_mp4(&boxes::top_level(file, b"moov").ok()?.1, track.id),
             "matroska" => {
-                let kind = last_byte(&mut file, u64::MAX, &PROJECTION_TYPE, &mut { MAX_ELEMENTS })?;
-                Some(Self { has_mesh: kind == MESH_TYPE, ..Self::default() })
+                Some(Self::of_matroska(Element(&matroska::video(file, track.nth_video)?)))
             }
             _ => None,
+        }
+    }
+
+    fn of_matroska(video: Element) -> Self {
+        let pair = |ids: [u64; 2]| ids.map(|id| video.integer(id).unwrap_or(0)).into();
+        let projection = video.child(PROJECTION);
+        let mesh = projection.filter(|it| it.integer(PROJECTION_TYPE) == Some(MESH_TYPE));
+        Self {
+            mesh: mesh.map(|mesh| MeshProjection {
+                body: mesh.child(PROJECTION_PRIVATE).map_or(Vec::new(), |body| body.0.into()),
+                pose: PROJECTION_POSE.map(|id| mesh.float(id).unwrap_or(0.0)),
+            }),
+            crop: Crop::of_margins(
+                pair(PIXEL_SIZE),
+                pair(CROP_LEFT_AND_TOP),
+                pair(CROP_RIGHT_AND_BOTTOM),
+            ),
+            ..Self::default()
         }
     }
 
     fn of_mp4(moov: &[u8], track_id: i32) -> Option<Self> {
-        let id_of = |track| {
-            let header = boxes::find(track, &[b"tkhd"])?;
-            let at = if *header.first()? == 0 { 12 } else { 20 };
-            Some(i32::from_be_bytes(*header.get(at..)?.first_chunk()?))
-        };
-        let (_, track) = boxes::boxes(moov)
-            .find(|&(kind, track)| kind == *b"trak" && id_of(track) == Some(track_id))?;
-        let entries = boxes::find(track, &[b"mdia", b"minf", b"stbl", b"stsd"])?.get(8..)?;
-        let entry = boxes::boxes(entries).next()?.1.get(SAMPLE_ENTRY_BYTES..)?;
+        let track = boxes::track(moov, track_id)?;
+        let (fields, entry) = boxes::sample_entry(track)?.split_at_checked(SAMPLE_ENTRY_BYTES)?;
+        let sides = fields[SAMPLE_ENTRY_SIZE].as_chunks().0;
+        let size = uvec2(u16::from_be_bytes(sides[0]).into(), u16::from_be_bytes(sides[1]).into());
         // These start with a version and flags.
         let field = |path: &[&FourCc]| boxes::find(entry, path)?.get(4..);
         let code = |path: &[&FourCc]| field(path)?.first_chunk().copied();
         let mut uuids = boxes::boxes(track).filter(|(kind, _)| kind == b"uuid");
+        let angles = field(&[b"sv3d", b"proj", b"prhd"]).unwrap_or_default().as_chunks().0;
+        let pose = angles.first_chunk().map_or([0.0; 3], |angles| {
+            angles.map(|fixed| i32::from_be_bytes(fixed) as f32 / 65536.0)
+        });
+        // YouTube writes the same box under a name of its own.
+        let mesh =
+            [b"mshp", b"ytmp"].iter().find_map(|it| boxes::find(entry, &[b"sv3d", b"proj", it]));
         Some(Self {
             stereo_mode: field(&[b"st3d"]).and_then(|body| body.first().copied()),
             has_sv3d: field(&[b"sv3d"]).is_some(),
-            has_mesh: [b"mshp", b"ytmp"].iter().any(|it| field(&[b"sv3d", b"proj", it]).is_some()),
+            mesh: mesh.map(|body| MeshProjection { body: body.into(), pose }),
+            crop: boxes::find(entry, &[b"clap"]).and_then(|it| Crop::of_clean_aperture(size, it)),
             spherical_v1: uuids.find_map(|(_, body)| Some(body.strip_prefix(&V1_BOX)?.into())),
             apple_projection: code(&[b"vexu", b"proj", b"prji"]),
             apple_packing: code(&[b"vexu", b"pack", b"pkin"]),
@@ -96,45 +156,6 @@ impl Header {
     }
 }
 
-/// The last byte of the first EBML element along `path`, among those that lie before `end`.
-fn last_byte(
-    file: &mut (impl Read + Seek),
-    end: u64,
-    path: &[u64],
-    budget: &mut u32,
-) -> Option<u8> {
-    let Some((&wanted, inner)) = path.split_first() else {
-        file.seek(SeekFrom::Start(end.checked_sub(1)?)).ok()?;
-        return byte(file);
-    };
-    while file.stream_position().ok()? < end {
-        *budget = budget.checked_sub(1)?;
-        let (id, (size, bytes)) = (variable_integer(file)?.0, variable_integer(file)?);
-        let next = file.stream_position().ok()?.checked_add(size ^ 1 << (7 * bytes))?;
-        if id == wanted {
-            let found = last_byte(file, next, inner, budget);
-            if found.is_some() || id != TRACK_ENTRY {
-                return found;
-            }
-        }
-        file.seek(SeekFrom::Start(next)).ok()?;
-    }
-    None
-}
-
-/// An EBML number, with the bit that marks its length, and that length.
-fn variable_integer(file: &mut impl Read) -> Option<(u64, u32)> {
-    let first = byte(file).filter(|&first| first != 0)?;
-    let bytes = first.leading_zeros() + 1;
-    let push = |sum: u64, _| Some(sum << 8 | u64::from(byte(file)?));
-    Some(((1..bytes).try_fold(first.into(), push)?, bytes))
-}
-
-fn byte(file: &mut impl Read) -> Option<u8> {
-    let mut byte = [0];
-    file.read_exact(&mut byte).ok().map(|()| byte[0])
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::collection::vec;
@@ -142,20 +163,6 @@ mod tests {
 
     use super::*;
     use crate::media::boxes::wrap;
-
-    /// An element whose size takes `width` bytes, or as many more as it needs.
-    fn element(id: u64, width: usize, body: &[u8]) -> Vec<u8> {
-        let width = width.max(1 + usize::from(body.len() > 126));
-        let size = (body.len() as u64 | 1 << (7 * width)).to_be_bytes();
-        [&id.to_be_bytes()[id.leading_zeros() as usize / 8..], &size[8 - width..], body].concat()
-    }
-
-    fn matroska(kind: u8, width: usize, padding: &[u8]) -> Vec<u8> {
-        PROJECTION_TYPE.iter().rfold(vec![kind], |body, &id| {
-            let sibling = if id == TRACK_ENTRY { element(id, 1, &[]) } else { vec![] };
-            [element(0xec, width, padding), sibling, element(id, width, &body)].concat()
-        })
-    }
 
     fn mp4(mode: u8, id: i32) -> Vec<u8> {
         let st3d = wrap(b"st3d", &[&[0, 0, 0, 0, mode]]);
@@ -171,27 +178,18 @@ mod tests {
 
         #[test]
         fn a_value_is_found_and_no_damage_is_fatal(
-            (value, width, id) in (0..5u8, 1..=8usize, 1..9),
-            padding in vec(any::<u8>(), 0..40),
+            (mode, id) in (0..5u8, 1..9),
             damage in vec(any::<(usize, u8)>(), 1..6),
         ) {
-            let parse = |file: &[u8], format, id| Header::parse(Cursor::new(file), format, id);
-            let (matroska, mp4) = (matroska(value, width, &padding), mp4(value, id));
-            prop_assert_eq!(parse(&matroska, "matroska", 0).unwrap().has_mesh, value == MESH_TYPE);
-            prop_assert_eq!(parse(&mp4, "mov", id).unwrap().stereo_mode, Some(value));
-            prop_assert_eq!(parse(&mp4, "mov", id + 1), None);
-            for (mut file, format) in [(matroska, "matroska"), (mp4, "mov")] {
-                let length = file.len();
-                prop_assert_eq!(parse(&file[..damage[0].0 % length], format, id), None);
-                damage.iter().for_each(|&(at, byte)| file[at % length] = byte);
-                parse(&file, format, id);
-            }
+            let parse =
+                |file: &[u8], id| Header::parse(Cursor::new(file), "mov", Track { id, nth_video: 0 });
+            let mut file = mp4(mode, id);
+            let length = file.len();
+            prop_assert_eq!(parse(&file, id).unwrap().stereo_mode, Some(mode));
+            prop_assert_eq!(parse(&file, id + 1), None);
+            prop_assert_eq!(parse(&file[..damage[0].0 % length], id), None);
+            damage.iter().for_each(|&(at, byte)| file[at % length] = byte);
+            parse(&file, id);
         }
-    }
-
-    #[test]
-    fn the_search_ends_at_its_limit() {
-        let file = [element(0xec, 1, &[]).repeat(MAX_ELEMENTS as usize), matroska(3, 1, &[])];
-        assert_eq!(Header::parse(Cursor::new(file.concat()), "matroska", 0), None);
     }
 }

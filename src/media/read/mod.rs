@@ -1,6 +1,8 @@
 //! From a source to timed pictures: one demuxer, decoder and thread for each video track.
 
+mod color;
 mod context;
+mod crop;
 mod decoder;
 mod deinterlace;
 mod demuxer;
@@ -13,6 +15,8 @@ mod header;
 mod joins;
 mod layers;
 mod live;
+mod matroska;
+mod mesh;
 mod metadata;
 mod sampler;
 mod spherical;
@@ -31,7 +35,7 @@ pub use layers::Layers;
 pub use sampler::Sampler;
 pub use spherical::{ProjectionTag, of_photo as projection_of_photo};
 pub use streams::{SecondTrack, share_program};
-pub use tags::{StereoTag, layout_comment};
+pub use tags::{FilmTags, StereoTag, layout_comment};
 pub use timeline::Timeline;
 
 use super::error::Warnings;
@@ -82,6 +86,7 @@ pub struct TrackInfo {
     pub frame_rate: f64,
     pub still: bool,
     pub live: bool,
+    pub endless: bool,
     pub deinterlaced: bool,
     pub layers: Option<Layers>,
     pub stereo: Option<StereoTag>,
@@ -90,6 +95,7 @@ pub struct TrackInfo {
     pub second_track: Option<SecondTrack>,
     pub sound: Option<SoundTracks>,
     pub has_subtitles_or_chapters: bool,
+    pub film_tags: FilmTags,
     /// For a depth map, what it holds and why that was guessed.
     pub depth_kind: Option<(DepthKind, Option<&'static str>)>,
     pub first: Decoded,

@@ -3,6 +3,8 @@
 use ffmpeg_next::{Packet, codec, decoder, frame};
 
 use super::Demuxer;
+use super::crop::Crop;
+use super::header::Header;
 use crate::media::image::{ColorTags, Image, Scaler};
 use crate::media::input::Source;
 use crate::media::raw::{self, CodecId};
@@ -26,6 +28,7 @@ pub struct Sampler {
     demuxer: Demuxer,
     stream: usize,
     codec: decoder::Video,
+    crop: Option<Crop>,
     scaler: Scaler,
     /// The time of the last picture that was decoded, on the file's clock.
     reached: f64,
@@ -51,9 +54,20 @@ impl Sampler {
         let found = CodecId::of(&parameters).decoder()?;
         let context = codec::Context::from_parameters(parameters).ok()?;
         let codec = context.decoder().open_as(found).ok()?.video().ok()?;
+        let crop = Header::read(source, &demuxer.context, stream).and_then(|header| header.crop);
         let scaler = Scaler::default();
         let (reached, is_stepping) = (start, false);
-        Some(Self { demuxer, stream, codec, scaler, reached, is_stepping, samples: 0, budget })
+        Some(Self {
+            demuxer,
+            stream,
+            codec,
+            crop,
+            scaler,
+            reached,
+            is_stepping,
+            samples: 0,
+            budget,
+        })
     }
 
     /// A picture from about `time` that is later than the last one, and its own time.
@@ -148,6 +162,9 @@ impl Sampler {
 
     fn image(&mut self, mut frame: frame::Video) -> Option<Image> {
         raw::sanitize(&mut frame).ok()?;
+        if let Some(crop) = self.crop.filter(|crop| crop.suits(&frame)) {
+            frame = crop.apply(frame).ok()?;
+        }
         let tags = ColorTags::of(&frame, None);
         Image::new(frame, tags, &mut self.scaler).ok()
     }

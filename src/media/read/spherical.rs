@@ -1,23 +1,28 @@
 //! The tags that give a projection: Spherical Video V1 and V2, Matroska's, Apple's and GPano.
 
+use std::sync::Arc;
+
 use ffmpeg_next::Stream;
 use ffmpeg_next::codec::packet::side_data;
 use glam::{Vec2, vec2};
 
-use super::header::{Header, SPHERICAL_V1};
+use super::header::{Header, MeshProjection, SPHERICAL_V1};
+use super::mesh;
 use super::tags::on_stream;
 use crate::frame::SphericalMapping;
-use crate::media::layout::ProjectionClaim;
+use crate::media::layout::{Lenses, Mesh, ProjectionClaim};
 use crate::media::photo::Xmp;
 use crate::stereo::Projection;
 
 const GPANO: &str = "http://ns.google.com/photos/1.0/panorama/";
 
 /// What metadata says of the projection.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct ProjectionTag {
     pub claim: ProjectionClaim,
     pub found_in: &'static str,
+    /// What has to be undone for the claim to hold.
+    pub lenses: Option<Lenses>,
 }
 
 /// Spherical Video V1's XML, which Matroska keeps in a tag.
@@ -27,16 +32,33 @@ pub fn version_1(stream: &Stream, header: &Header) -> Option<Xmp> {
 }
 
 pub fn of_video(stream: &Stream, header: &Header, v1: Option<&Xmp>) -> Option<ProjectionTag> {
-    let tag = |claim: Option<_>, found_in| Some(ProjectionTag { claim: claim?, found_in });
+    let tag =
+        |claim: Option<_>, found_in| Some(ProjectionTag { claim: claim?, found_in, lenses: None });
     let container = "the container's projection tag";
-    let mesh = header.has_mesh.then_some(ProjectionClaim::Unsupported("mesh"));
+    if let Some(mesh) = &header.mesh {
+        let unusable = ProjectionClaim::Unsupported("damaged or oversized mesh");
+        return from_mesh(mesh, header).or(tag(Some(unusable), container));
+    }
     // FFmpeg reads V1 too, but without its cropped area.
     let v1 = v1.filter(|_| !header.has_sv3d).and_then(from_version_1);
     let side_data = on_stream(stream, side_data::Type::DataSpherical);
-    tag(mesh, container)
-        .or(tag(v1, "its Spherical Video V1 tag"))
+    tag(v1, "its Spherical Video V1 tag")
         .or(tag(side_data.and_then(|words| from_side_data(&words)), container))
         .or(tag(header.apple_projection.and_then(|kind| from_apple(&kind)), container))
+}
+
+fn from_mesh(stored: &MeshProjection, header: &Header) -> Option<ProjectionTag> {
+    let meshes: Vec<_> = mesh::parse(&stored.body)?.into_iter().map(Arc::new).collect();
+    let [yaw, pitch, roll] = stored.pose;
+    let mapping = SphericalMapping::new(Mesh::projection(&meshes))?;
+    Some(ProjectionTag {
+        claim: ProjectionClaim::Spherical(mapping.with_pose_angles(yaw, pitch, roll)),
+        found_in: "the container's mesh projection",
+        lenses: Some(Lenses::Meshes {
+            meshes: [meshes.first()?.clone(), meshes.last()?.clone()],
+            share_picture: header.has_custom_stereo(),
+        }),
+    })
 }
 
 /// Reads an `AVSphericalMapping`.
@@ -86,7 +108,7 @@ pub fn of_photo(xmp: &Xmp) -> Option<ProjectionTag> {
         let ahead = properties.number("InitialViewHeadingDegrees").unwrap_or(heading);
         mapping.with_pose_angles(heading - ahead, pitch, roll)
     })?;
-    Some(ProjectionTag { claim, found_in: "its GPano XMP" })
+    Some(ProjectionTag { claim, found_in: "its GPano XMP", lenses: None })
 }
 
 /// The properties of one namespace. V1 and GPano describe the picture in the same words.

@@ -26,11 +26,18 @@ pub struct SecondTrack {
 }
 
 /// The main video stream's index, and the stream that may pair with it.
-pub fn choose(context: &Input) -> Result<(usize, Option<SecondTrack>), Cause> {
+pub fn choose(
+    context: &Input,
+    is_empty: impl Fn(&Stream) -> bool,
+) -> Result<(usize, Option<SecondTrack>), Cause> {
     let of_kind = |kind| context.streams().filter(move |s| raw::is_medium(s, kind));
     let mut videos: Vec<_> = of_kind(media::Type::Video)
         .filter(|stream| !stream.disposition().contains(Disposition::ATTACHED_PIC))
         .collect();
+    // A recorder may declare a track and write nothing to it.
+    if videos.len() > 1 && !videos.iter().all(&is_empty) {
+        videos.retain(|stream| !is_empty(stream));
+    }
     // Beside a video, a track of one frame is its poster.
     if !videos.iter().all(is_still) {
         videos.retain(|stream| !is_still(stream));
@@ -107,6 +114,12 @@ fn tagged_end(stream: &Stream) -> Option<f64> {
     let tags = stream.metadata();
     let mut parts = tags.get("DURATION")?.split(':');
     parts.try_fold(0.0, |sum, part| Some(sum * 60.0 + part.parse::<f64>().ok()?))
+}
+
+/// Whether probing has decoded a picture of it, or its header says as much.
+pub fn has_pixel_format(stream: &Stream) -> bool {
+    // SAFETY: the stream and its parameters are alive.
+    unsafe { (*(*stream.as_ptr()).codecpar).format >= 0 }
 }
 
 fn size(stream: &Stream) -> IVec2 {

@@ -1,4 +1,6 @@
-//! Stereo, orientation and brightness metadata, from a stream and from its first frame.
+//! Stereo, orientation, brightness and descriptive metadata, from a stream and its first frame.
+
+use std::collections::BTreeMap;
 
 use ffmpeg_next::codec::packet::side_data::Type as OnStream;
 use ffmpeg_next::format::context::Input;
@@ -12,6 +14,38 @@ use crate::media::layout::{Claim, Squeeze};
 use crate::media::photo::{PhotoTags, Xmp};
 use crate::media::raw;
 use crate::stereo::{Eye, Layout};
+
+/// FFmpeg's names for the tags that describe a film, each with the names that others write it under.
+const FILM_TAGS: [(&str, &[&str]); 14] = [
+    ("title", &["com.apple.quicktime.title"]),
+    ("creation_time", &[]),
+    ("date", &["com.apple.quicktime.creationdate", "date_recorded", "date_released"]),
+    ("location", &["com.apple.quicktime.location.ISO6709", "recording_location"]),
+    ("make", &["com.apple.quicktime.make", "com.android.manufacturer"]),
+    ("model", &["com.apple.quicktime.model", "com.android.model"]),
+    ("artist", &["com.apple.quicktime.author"]),
+    ("copyright", &[]),
+    ("description", &["com.apple.quicktime.description"]),
+    ("synopsis", &[]),
+    ("genre", &[]),
+    ("album", &[]),
+    ("show", &[]),
+    ("episode_id", &[]),
+];
+
+/// What a film is, and when and where it was made, by FFmpeg's names.
+pub type FilmTags = BTreeMap<&'static str, String>;
+
+pub fn of_film(context: &Input, stream: &Stream) -> FilmTags {
+    // Ogg has no tags but its streams'.
+    let all = if context.format().name() == "ogg" { stream.metadata() } else { context.metadata() };
+    let find = |(key, others): (&'static str, &[&str])| {
+        let text = [key].iter().chain(others).find_map(|name| all.get(name))?;
+        // The bindings do not check that it is UTF-8.
+        Some((key, String::from_utf8_lossy(text.as_bytes()).into_owned()))
+    };
+    FILM_TAGS.into_iter().filter_map(find).collect()
+}
 
 /// What metadata says of the layout.
 #[derive(Clone, Copy, Debug)]
@@ -89,6 +123,7 @@ fn in_header(header: &Header, v1: Option<&Xmp>) -> Option<Claim> {
     let layout = match (header.stereo_mode, header.apple_packing.as_ref(), v1) {
         (Some(1), ..) | (None, Some(b"over"), _) | (None, _, Some("top-bottom")) => Layout::Tb,
         (Some(2 | 4), ..) | (None, Some(b"side"), _) | (None, _, Some("left-right")) => Layout::Sbs,
+        _ if header.has_custom_stereo() => Layout::Sbs,
         _ => return None,
     };
     let swapped = header.stereo_mode == Some(4) || header.apple_eyes.are_reversed;

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use ffmpeg_next::{ffi, frame, media};
 
+use super::crop::Crop;
 use super::decoder::Decoder;
 use super::deinterlace::Deinterlacer;
 use super::depth_map::DepthMapReader;
@@ -13,7 +14,7 @@ use super::streams::End;
 use super::{Decoded, Request, Timeline, TrackInfo, joins, streams, tags};
 use crate::frame::Orientation;
 use crate::media::error::{Cause, DAMAGED};
-use crate::media::image::{ColorTags, Image, Scaler};
+use crate::media::image::{ColorTags, Image, Profile, Scaler};
 use crate::media::raw::is_medium;
 use crate::media::sound::SoundTracks;
 use crate::media::{Cancel, SAME_TIME};
@@ -44,9 +45,11 @@ pub struct Track {
     lacks_timestamps: bool,
     /// Whether it is several streams end to end. A demuxer takes each join for lost packets.
     is_joined: bool,
+    crop: Option<Crop>,
     // These are latched, since they may come with the first frame alone.
     orientation: Orientation,
     peak_nits: Option<f32>,
+    profile: Option<Profile>,
     scaler: Scaler,
     depth: Option<DepthMapReader>,
     /// Absent where rows are not fields.
@@ -70,8 +73,10 @@ impl Track {
             end: None,
             lacks_timestamps: decoder.demuxer.has_flag(ffi::AVFMT_NOTIMESTAMPS),
             is_joined: joined_length.is_some(),
+            crop: None,
             orientation: Orientation::default(),
             peak_nits: None,
+            profile: None,
             scaler: Scaler::default(),
             depth: request.depth.map(DepthMapReader::new),
             deinterlacer: None,
@@ -106,9 +111,18 @@ impl Track {
         let (stream, frame, live) = (self.decoder.stream(), &first.frame, demuxer.live);
         let codec = self.decoder.id;
         let still = !live && self.ahead.is_none();
-        let Metadata { orientation, peak_nits, stereo, apple_eyes, projection, has_fields } =
-            Metadata::read(&self.request, &self.decoder, frame, still);
+        let Metadata {
+            crop,
+            orientation,
+            peak_nits,
+            profile,
+            stereo,
+            apple_eyes,
+            projection,
+            has_fields,
+        } = Metadata::read(&self.request, &self.decoder, frame, still);
         (self.orientation, self.peak_nits) = (orientation, peak_nits);
+        (self.crop, self.profile) = (crop, profile);
         self.start = first.time;
         self.lacks_timestamps |= frame.timestamp().is_none();
         let declared = streams::declared_end(&demuxer.context, &stream, first.time);
@@ -129,6 +143,7 @@ impl Track {
             frame_rate: self.frame_time.recip(),
             still,
             live,
+            endless: live && demuxer.context.duration() <= 0,
             deinterlaced: has_fields && frame.is_interlaced(),
             layers: *layers,
             stereo,
@@ -138,6 +153,7 @@ impl Track {
             sound,
             has_subtitles_or_chapters: demuxer.context.nb_chapters() > 0
                 || demuxer.context.streams().any(|it| is_medium(&it, media::Type::Subtitle)),
+            film_tags: tags::of_film(&demuxer.context, &stream),
             first: self.finish(first)?,
             depth_kind: self.depth.as_ref().map(|depth| (depth.kind(), depth.reason())),
         };
@@ -268,13 +284,21 @@ impl Track {
         let Raw { time, duration, frame, second_view } = raw;
         let frame = self.deinterlaced(frame);
         let mut image = |frame: frame::Video| -> Result<_, Cause> {
-            let pixel_aspect = self.decoder.pixel_aspect(&frame);
+            let crop = self.crop.filter(|crop| crop.suits(&frame));
+            let pixel_aspect = self.decoder.pixel_aspect(&frame, crop);
+            let frame = match crop {
+                Some(crop) => crop.apply(frame)?,
+                None => frame,
+            };
             let (frame, depth_range) = match &mut self.depth {
                 Some(depth) => depth.read(frame)?,
                 None => (frame, None),
             };
             let tags = ColorTags::of(&frame, self.peak_nits).with(self.request.source.stored_as);
             let mut image = Image::new(frame, tags, &mut self.scaler)?;
+            if let Some(profile) = &self.profile {
+                image = profile.convert(image, &mut self.scaler)?;
+            }
             (image.pixel_aspect, image.orientation) = (pixel_aspect, self.orientation);
             image.depth_range = depth_range;
             Ok(Arc::new(image))

@@ -6,7 +6,7 @@ use ffmpeg_next::codec::Id;
 use super::{SoundTrack, SoundTracks};
 use crate::media::Cancel;
 use crate::media::input::Place;
-use crate::media::raw::CodecId;
+use crate::media::raw::{CodecId, extra_data};
 use crate::media::read::Demuxer;
 
 /// A larger file would take too long to look through.
@@ -15,8 +15,7 @@ const MAX_SEARCHED_BYTES: i64 = 512 << 20;
 impl SoundTracks {
     /// Whether one header at the start of a file is sure to describe all of a track.
     pub fn fits_one_header(&self, track: &SoundTrack) -> bool {
-        // SAFETY: the parameters are alive.
-        let has_header = unsafe { (*track.parameters.as_ptr()).extradata_size } > 0;
+        let has_header = !extra_data(&track.parameters).is_empty();
         !CodecId::of(&track.parameters).is(Id::AAC)
             || has_header
             || self.is_steady(track) == Some(true)

@@ -1,8 +1,9 @@
 //! Decodes sound to interleaved floats at a chosen rate.
 
 use ffmpeg_next::{Rational, codec, decoder, frame};
+use glam::Quat;
 
-use super::ambisonics::Ambisonics;
+use super::ambisonics::{Ambisonics, Gains, for_speakers};
 use super::resampler::Resampler;
 use super::{SoundPacket, SoundTrack};
 use crate::media::error::Cause;
@@ -16,7 +17,8 @@ pub struct SoundDecoder {
     tick: f64,
     rate: u32,
     channels: usize,
-    ambisonics: Option<Ambisonics>,
+    /// Absent where FFmpeg does the mixing.
+    gains: Option<Gains>,
     resampler: Option<Resampler>,
     has_warned: bool,
     /// The time at which the samples given so far end.
@@ -31,20 +33,29 @@ pub fn open(parameters: codec::Parameters, time_base: Rational) -> Result<decode
 }
 
 impl SoundDecoder {
+    /// For so many loudspeakers. Ambisonic sound becomes stereo, for a listener who faces ahead.
     pub fn new(track: &SoundTrack, rate: u32, channels: usize) -> Result<Self, Cause> {
         let (codec, tick) =
             (open(track.parameters.clone(), track.time_base)?, track.time_base.into());
-        let ambisonics = Ambisonics::of(&track.parameters);
+        let stereo = track.ambisonics.as_ref().map(|it| it.stereo_gains(Quat::IDENTITY));
+        let gains = stereo.map(|stereo| for_speakers(stereo, channels));
         Ok(Self {
             codec,
             tick,
             rate,
             channels,
-            ambisonics,
+            gains,
             resampler: None,
             has_warned: false,
             end: None,
         })
+    }
+
+    /// Leaves an ambisonic track unmixed, as [`Ambisonics::first_order`] describes it.
+    pub fn first_order(track: &SoundTrack, rate: u32) -> Result<Self, Cause> {
+        let gains = track.ambisonics.as_ref().map(Ambisonics::first_order_gains);
+        let channels = gains.as_ref().ok_or("it is not ambisonic")?.len();
+        Ok(Self { gains, ..Self::new(track, rate, channels)? })
     }
 
     /// A packet's samples and the time of the first. Damage gives none.
@@ -76,7 +87,9 @@ impl SoundDecoder {
     fn resample(&mut self, frame: &frame::Audio, samples: &mut Vec<f32>) -> Result<(), Cause> {
         let resampler = match &mut self.resampler {
             Some(resampler) if resampler.fits(frame) => resampler,
-            slot => slot.insert(Resampler::new(frame, self.ambisonics, self.rate, self.channels)?),
+            slot => {
+                slot.insert(Resampler::new(frame, self.gains.as_ref(), self.rate, self.channels)?)
+            }
         };
         resampler.convert(frame, samples)
     }

@@ -16,6 +16,7 @@ use ffmpeg_next::{Packet, Rational, Stream, media};
 pub use decoder::SoundDecoder;
 pub use reader::{SoundPacket, SoundReader};
 
+use self::ambisonics::Ambisonics;
 use super::SoundInfo;
 use super::input::Source;
 use super::raw::{CodecId, is_medium};
@@ -34,6 +35,7 @@ pub struct SoundTrack {
     pub tags: Vec<(String, String)>,
     /// Whether it is the default, a commentary and so on.
     pub disposition: Disposition,
+    pub ambisonics: Option<Ambisonics>,
     pub info: SoundInfo,
 }
 
@@ -64,7 +66,8 @@ impl SoundTracks {
         streams.retain(|stream| is_medium(stream, media::Type::Audio));
         streams.retain(|stream| share_program(&demuxer.context, stream.index(), video));
         streams.sort_by_key(|stream| !stream.disposition().contains(Disposition::DEFAULT));
-        let mut tracks: Vec<_> = streams.iter().filter_map(describe).collect();
+        let track = |stream| describe(stream, Ambisonics::of(source, &demuxer.context, stream));
+        let mut tracks: Vec<_> = streams.iter().filter_map(track).collect();
         let Some(first) = tracks.first_mut() else { return (None, None) };
         first.info.default = true;
         let (sender, tapped) = demuxer.live.then(|| bounded(TAP_LENGTH)).unzip();
@@ -78,10 +81,14 @@ impl SoundTracks {
         (Some(Self { tracks, source, indexed_stream, timeline, tapped, tap: weak }), tap)
     }
 
-    /// The track at this index in the file's order alone, or failing that the default one.
+    /// The track at this index in the file's order, or failing that the default one.
+    pub fn track(&self, index: Option<usize>) -> &SoundTrack {
+        index.and_then(|index| self.in_file_order().nth(index)).unwrap_or(&self.tracks[0])
+    }
+
+    /// [`Self::track`] alone.
     pub fn only(&self, index: Option<usize>) -> Self {
-        let track = index.and_then(|index| self.in_file_order().nth(index));
-        let mut track = track.unwrap_or(&self.tracks[0]).clone();
+        let mut track = self.track(index).clone();
         track.info.default = true;
         Self { tracks: vec![track], ..self.clone() }
     }
@@ -113,7 +120,7 @@ impl SoundTracks {
     }
 }
 
-fn describe(stream: &Stream) -> Option<SoundTrack> {
+fn describe(stream: &Stream, ambisonics: Option<Ambisonics>) -> Option<SoundTrack> {
     // A copy, which unlike the original does not keep the demuxer alive.
     let parameters = stream.parameters().clone();
     let decoder = decoder::open(parameters.clone(), stream.time_base()).ok()?;
@@ -125,6 +132,7 @@ fn describe(stream: &Stream) -> Option<SoundTrack> {
         language: text("language").filter(|code| code != "und"),
         title: text("title"),
         default: false,
+        ambisonic_order: ambisonics.as_ref().map(|it| it.order() as u32),
     };
     let tag = |key: &str| Some((key.to_owned(), stream.metadata().get(key)?.to_owned()));
     let tags = ["language", "title"].into_iter().filter_map(tag).collect();
@@ -134,6 +142,7 @@ fn describe(stream: &Stream) -> Option<SoundTrack> {
         time_base: stream.time_base(),
         tags,
         disposition: stream.disposition(),
+        ambisonics,
         info,
     })
 }

@@ -5,7 +5,7 @@ use std::ptr;
 
 use ffmpeg_next::{ffi, frame};
 
-use super::ambisonics::Ambisonics;
+use super::ambisonics::{Gains, for_speakers};
 use crate::media::error::Cause;
 use crate::media::logging::{check, explained};
 
@@ -25,19 +25,20 @@ impl Resampler {
     /// For frames like `frame`. They become `channels` channels at `rate`.
     pub fn new(
         frame: &frame::Audio,
-        ambisonics: Option<Ambisonics>,
+        gains: Option<&Gains>,
         rate: u32,
         channels: usize,
     ) -> Result<Self, Cause> {
         // SAFETY: the frame is alive.
         let given = unsafe { (*frame.as_ptr()).ch_layout.nb_channels } as usize;
-        let open = |gains| Self::open(frame, gains, rate, channels);
-        if let Some(ambisonics) = ambisonics.filter(|it| it.channels == given) {
-            return open(Some(ambisonics.gains()));
+        let open = |gains: Option<&Gains>| Self::open(frame, gains, rate, channels);
+        if gains.is_some_and(|gains| gains[0].len() == given) {
+            return open(gains);
         }
         open(None).or_else(|cause| {
             let only = |wanted| (0..given).map(|it| f64::from(it == wanted)).collect();
-            let resampler = open(Some([only(0), only(1)])).map_err(|_| cause)?;
+            let first_two = for_speakers([only(0), only(1)], channels);
+            let resampler = open(Some(&first_two)).map_err(|_| cause)?;
             log::warn!(
                 "{given} channels of sound cannot be mixed, so only the first two are heard"
             );
@@ -45,10 +46,10 @@ impl Resampler {
         })
     }
 
-    /// `gains` make a left and a right from the frame's channels. Without them FFmpeg mixes.
+    /// Without `gains`, FFmpeg mixes.
     fn open(
         frame: &frame::Audio,
-        gains: Option<[Vec<f64>; 2]>,
+        gains: Option<&Gains>,
         rate: u32,
         channels: usize,
     ) -> Result<Self, Cause> {
@@ -62,7 +63,8 @@ impl Resampler {
         let mut new = Self { raw: ptr::null_mut(), layout, rate_and_format, channels };
         let from = if gains.is_some() { &unnamed } else { &new.layout };
         let (mut to, floats) = (Layout::unnamed(0), ffi::AVSampleFormat::AV_SAMPLE_FMT_FLT);
-        let matrix = gains.map(|gains| matrix(gains, channels));
+        let matrix = gains.map(|gains| gains.concat());
+        assert!(matrix.as_ref().is_none_or(|it| it.len() == given as usize * channels));
         // SAFETY: the layouts are valid, the context is checked before it is used, and the matrix
         // has a row of `given` gains for each channel that is made.
         explained(|| unsafe {
@@ -123,15 +125,6 @@ impl Drop for Resampler {
 fn rate_and_format(frame: &frame::Audio) -> [c_int; 2] {
     // SAFETY: the frame is alive.
     unsafe { [(*frame.as_ptr()).sample_rate, (*frame.as_ptr()).format] }
-}
-
-/// A row of gains for each of `channels`. Those after the left and the right are silent.
-fn matrix([left, right]: [Vec<f64>; 2], channels: usize) -> Vec<f64> {
-    if channels == 1 {
-        return left.iter().zip(right).map(|(left, right)| left.midpoint(right)).collect();
-    }
-    let silence = vec![0.0; left.len() * channels.saturating_sub(2)];
-    [left, right, silence].concat()
 }
 
 struct Layout(ffi::AVChannelLayout);

@@ -12,6 +12,7 @@ use super::bitmap::Bitmap;
 use super::cue::Content;
 use super::literals;
 use super::text::Style;
+use super::webvtt::named_parameters;
 use crate::media::error::Cause;
 use crate::media::logging::explained;
 use crate::media::raw::{self, CodecId};
@@ -32,9 +33,10 @@ pub struct Decoder {
 
 impl Decoder {
     pub fn new(stream: &Stream, video: Option<&Stream>) -> Result<Self, Cause> {
-        let codec = CodecId::of(&stream.parameters());
+        let parameters = named_parameters(stream);
+        let codec = CodecId::of(&parameters);
         let found = codec.decoder().ok_or_else(|| format!("{} cannot be decoded", codec.name()))?;
-        let mut context = Context::from_parameters(stream.parameters())?;
+        let mut context = Context::from_parameters(parameters)?;
         // SAFETY: the context is alive, and not yet open.
         unsafe { (*context.as_mut_ptr()).pkt_timebase = stream.time_base().into() };
         let raw = decoder::Subtitle(explained(|| context.decoder().open_as(found))?);

@@ -15,7 +15,9 @@ pub const TEXT_CODECS: [Id; 7] =
 /// Each stands in as its place here, counting from 1.
 const SPECIAL: [u8; 5] = *b"{}\\<>";
 const BARE_TAGS: [&str; 10] = ["b", "i", "u", "s", "br", "em", "strong", "c", "ruby", "rt"];
-const TAGS_WITH_ATTRIBUTES: [&str; 4] = ["font", "span", "v", "lang"];
+const TAGS_WITH_ATTRIBUTES: [&str; 2] = ["font", "span"];
+/// These have a name after them, with no equals sign. In other formats `<v 2 and w>` is text.
+const WEBVTT_TAGS: [&str; 2] = ["v", "lang"];
 /// The most bytes in which a tag's end is looked for.
 const LONGEST_TAG: usize = 256;
 
@@ -34,7 +36,7 @@ pub fn hide(packet: &Packet, codec: CodecId) -> Packet {
     let mut at = 0;
     while at < text.len() {
         if tag_starts.contains(&text[at])
-            && let Some(length) = tag_length(&text[at..])
+            && let Some(length) = tag_length(&text[at..], codec.is(Id::WEBVTT))
         {
             at += length;
             continue;
@@ -83,25 +85,33 @@ fn mov_text(sample: &mut [u8]) -> &mut [u8] {
 }
 
 /// The length of the tag that `text` starts with, if it is one that subtitles use.
-fn tag_length(text: &[u8]) -> Option<usize> {
+fn tag_length(text: &[u8], is_webvtt: bool) -> Option<usize> {
     let closer = if text[0] == b'<' { b'>' } else { b'}' };
     let end = text.iter().take(LONGEST_TAG).position(|&byte| byte == closer)?;
     let inside = str::from_utf8(&text[1..end]).ok()?.to_ascii_lowercase();
-    let is_tag = if closer == b'>' { is_html_tag(&inside) } else { is_override(&inside) };
+    let is_tag =
+        if closer == b'>' { is_html_tag(&inside, is_webvtt) } else { is_override(&inside) };
     is_tag.then_some(end + 1)
 }
 
-fn is_html_tag(inside: &str) -> bool {
+fn is_html_tag(inside: &str, is_webvtt: bool) -> bool {
     let inside = inside.trim_matches('/').trim_end();
     let (name, attributes) = inside.split_once(' ').unwrap_or((inside, ""));
     // WebVTT's classes follow a dot.
     let name = name.split('.').next().unwrap_or_default();
     TAGS_WITH_ATTRIBUTES.contains(&name)
+        || is_webvtt && WEBVTT_TAGS.contains(&name)
         || BARE_TAGS.contains(&name) && attributes.is_empty()
         || is_timestamp(inside)
 }
 
 /// ASS's `{\an8}` and MicroDVD's `{y:i}`, which many SRT files have.
 fn is_override(inside: &str) -> bool {
-    matches!(inside.as_bytes(), [b'\\', ..] | [b'c' | b'f' | b'o' | b'p' | b's' | b'y', b':', ..])
+    match inside.as_bytes() {
+        [b'\\', ..] | [b'c', b':', b'$', ..] => true,
+        // A drive's letter, as in `{f:\films}`.
+        [_, b':', b'\\' | b'/', ..] => false,
+        [b'f' | b'o' | b'p' | b's' | b'y', b':', ..] => true,
+        _ => false,
+    }
 }

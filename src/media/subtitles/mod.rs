@@ -9,7 +9,7 @@ pub(super) mod literals;
 mod reader;
 mod text;
 mod track;
-mod webvtt;
+pub(super) mod webvtt;
 
 use std::ops::Range;
 use std::sync::Arc;

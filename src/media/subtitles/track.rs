@@ -148,7 +148,7 @@ impl SubtitleTrack {
             Self {
                 language: tags.get("language").filter(|&tag| tag != "und").map(String::from),
                 title: tags.get("title").map(String::from),
-                format: CodecId::of(&stream.parameters()).name().into(),
+                format: CodecId::of(&webvtt::named_parameters(&stream)).name().into(),
                 is_default: marks.intersects(Disposition::DEFAULT | Disposition::FORCED),
                 is_forced: marks.contains(Disposition::FORCED),
                 has_own_file: false,

@@ -5,19 +5,31 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use wheatstone::glam::UVec2;
-use wheatstone::media::StillFormat;
+use wheatstone::media::{Encoder, StillFormat};
 use wheatstone::render::Output;
 use wheatstone::stereo::Mode;
 
 use crate::input::InputArgs;
-use crate::options::{GpuArgs, OutputArgs, SceneArgs, WrongUsage, values};
+use crate::options::{Destination, GpuArgs, OutputArgs, SceneArgs, WrongUsage, values};
 use crate::subtitles::SubtitleArgs;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct RenderArgs {
-    /// A .png, .jpg, .mpo, .jps or .pns picture, or a video such as .mp4 or .mkv; - pipes Y4M
-    #[arg(short, long, value_name = "FILE")]
-    pub(super) output: PathBuf,
+    /// A .png, .jpg, .tif, .mpo, .jps or .pns picture, or a video such as .mp4 or .mkv; - pipes Y4M
+    #[arg(short, long, value_name = "FILE", required_unless_present = "output_dir")]
+    pub(super) output: Option<PathBuf>,
+    /// Convert each input by itself, into this folder; a folder among the inputs gives its files
+    #[arg(long, value_name = "DIR", conflicts_with = "output", requires = "input")]
+    pub(super) output_dir: Option<PathBuf>,
+    /// What --output-dir writes, such as jpg or mkv [default: the input's kind, or else jpg or mp4]
+    #[arg(long, value_name = "EXT", conflicts_with = "output", value_parser = extension)]
+    pub(super) extension: Option<String>,
+    /// The quality of a JPEG, JPS or MPO; higher is better and larger [default: 92]
+    #[arg(long, value_name = "1..100", value_parser = clap::value_parser!(u8).range(1..=100))]
+    pub(super) jpeg_quality: Option<u8>,
+    /// Leave out the input's title, date, place and camera
+    #[arg(long)]
+    pub(super) no_metadata: bool,
     /// Where to start in the input
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds)]
     pub(super) start: f64,
@@ -35,6 +47,9 @@ pub struct RenderArgs {
     pub(super) hud: bool,
     #[command(flatten)]
     pub input: InputArgs,
+    /// Further inputs, for --output-dir
+    #[arg(help_heading = None)]
+    pub(super) more: Vec<PathBuf>,
     #[command(flatten)]
     pub scene: SceneArgs,
     #[command(flatten)]
@@ -47,7 +62,7 @@ pub struct RenderArgs {
     pub(super) gpu: GpuArgs,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Video")]
 pub struct CodecArgs {
     /// FFmpeg's encoder, such as libx265 [default: H.264 where the container takes it]
@@ -62,13 +77,27 @@ pub struct CodecArgs {
 }
 
 impl RenderArgs {
+    /// The file to write. With `--output-dir`, each input is given one in turn.
+    pub(super) fn path(&self) -> &Path {
+        self.output.as_deref().unwrap_or(Path::new(""))
+    }
+
+    pub(super) fn destination(&self) -> Destination {
+        let is_y4m = self.path().extension().is_some_and(|it| it.eq_ignore_ascii_case("y4m"));
+        match self.still_format() {
+            Some(format) => Destination::Picture(format),
+            None if is_y4m || self.is_pipe() => Destination::Y4m,
+            None => Destination::Video,
+        }
+    }
+
     /// The kind of picture that is written, unless it is a video.
     pub(super) fn still_format(&self) -> Option<StillFormat> {
-        StillFormat::of(&self.output)
+        StillFormat::of(self.path())
     }
 
     pub(super) fn is_pipe(&self) -> bool {
-        self.output == Path::new("-")
+        self.path() == Path::new("-")
     }
 
     /// How the eyes are packed. A format that is always a pair needs no `--mode`.
@@ -85,7 +114,7 @@ impl RenderArgs {
         let Output { mode, quilt, .. } = self.packing();
         let suffix = quilt.name_suffix(view_size);
         let layout = suffix.split_inclusive('a').next().unwrap_or_default();
-        if mode == Mode::Quilt && !self.is_pipe() && !self.output.to_string_lossy().contains(layout)
+        if mode == Mode::Quilt && !self.is_pipe() && !self.path().to_string_lossy().contains(layout)
         {
             log::warn!(
                 "for Looking Glass's software to read this quilt, end its name with {suffix}"
@@ -95,11 +124,19 @@ impl RenderArgs {
 
     pub(super) fn check_usage(&self) -> Result<()> {
         self.picture.check_usage()?;
+        if let Some(folder) = self.input.input.as_ref().filter(|it| it.is_dir()) {
+            bail!("{}: it is a folder; --output-dir converts each file in it", folder.display());
+        }
+        if !self.more.is_empty() {
+            bail!(WrongUsage(
+                "-o takes one input, or two eyes; --output-dir converts several".into()
+            ));
+        }
         if self.is_pipe() && io::stdout().is_terminal() {
             bail!(WrongUsage("-o - writes raw video, so it needs a pipe, not a terminal".into()));
         }
         let Some(format) = self.still_format() else { return Ok(()) };
-        let (path, Output { mode, swap_eyes, .. }) = (&self.output, self.packing());
+        let (path, Output { mode, swap_eyes, .. }) = (self.path(), self.packing());
         if mode == Mode::Alternate {
             bail!(WrongUsage(format!(
                 "{path:?} is one picture, so it cannot show the eyes in turn"
@@ -115,9 +152,14 @@ impl RenderArgs {
                 "{path:?} has the left eye first, so it takes no --swap-output"
             )));
         }
-        if self.frames.is_some_and(|frames| frames > 1) {
-            log::warn!("{path:?} is one picture, so it gets the first frame");
-        }
         Ok(())
     }
+}
+
+fn extension(text: &str) -> Result<String, &'static str> {
+    let extension = text.strip_prefix('.').unwrap_or(text);
+    let name = format!("name.{extension}");
+    let is_known = StillFormat::of(&name).is_some() || Encoder::supports(&name);
+    let is_word = extension.chars().all(|letter| letter.is_ascii_alphanumeric());
+    (is_word && is_known).then(|| extension.into()).ok_or("try jpg, png, tif, mpo, mp4 or mkv")
 }

@@ -1,6 +1,7 @@
 //! `wheatstone render`: the renderer with no window, to a picture or a video.
 
 mod args;
+mod batch;
 mod sink;
 mod timeline;
 
@@ -13,7 +14,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use wheatstone::frame::SphericalMapping;
 use wheatstone::glam::UVec2;
 use wheatstone::gpu::Gpu;
-use wheatstone::media::Cancel;
+use wheatstone::media::{Cancel, Video};
 use wheatstone::render::{Renderer, Shot};
 use wheatstone::scene::{Canvas, Crop};
 
@@ -21,14 +22,28 @@ pub use self::args::RenderArgs;
 use self::sink::Sink;
 use self::timeline::{Moment, Timeline};
 use crate::hud::{Hud, Transport, View};
-use crate::options::OutputArgs;
+use crate::model_input;
+use crate::options::{Given, OutputArgs, Situation};
 use crate::output_file::OutputFile;
 use crate::world::{self, World};
 
-pub fn run(args: &RenderArgs) -> Result<()> {
-    args.check_usage()?;
+pub fn run(args: RenderArgs, mut given: Given) -> Result<()> {
     let interrupt = crate::interrupt::on_ctrl_c()?;
-    match render(args, &interrupt) {
+    match &args.output_dir {
+        Some(folder) => batch::run(&args, folder, &given, &interrupt),
+        None => convert(args, &interrupt, &mut |situation| given.warn(situation)),
+    }
+}
+
+/// Writes one file. `opened` is told what that involves, before the first frame is drawn.
+fn convert(
+    mut args: RenderArgs,
+    interrupt: &Cancel,
+    opened: &mut dyn FnMut(&Situation),
+) -> Result<()> {
+    args.check_usage()?;
+    model_input::make_the_scene(&mut args.input, &mut args.scene)?;
+    match render(&args, interrupt, opened) {
         Ok(Outcome::Finished) => Ok(()),
         Ok(Outcome::Interrupted { time, kept }) => {
             let kept = kept.map(|path| format!("; the part before that is in {path:?}"));
@@ -49,24 +64,42 @@ enum Outcome {
     },
 }
 
-fn render(args: &RenderArgs, interrupt: &Cancel) -> Result<Outcome> {
+fn render(
+    args: &RenderArgs,
+    interrupt: &Cancel,
+    opened: &mut dyn FnMut(&Situation),
+) -> Result<Outcome> {
     let mut world = World::open(&args.scene)?;
     world.prepare_for(args.packing().mode, &args.scene);
     world.fit_film_to_quilt(&args.picture, &args.scene);
     let inputs = world.inputs(&args.input);
     let read = inputs.iter().flat_map(|(_, input)| input.paths());
     let read = read.chain(args.subtitles.file());
-    OutputFile::check(&args.output, read.chain(world.file.dependencies().to_vec()))?;
+    OutputFile::check(args.path(), read.chain(world.file.dependencies().to_vec()))?;
     if let Some(shortfall) = world::shortfall(args.picture.technique, &world.scene) {
         log::warn!("{shortfall}");
     }
 
     let timeline = Timeline::open(inputs, args, interrupt.clone())?;
+    let is_spherical = |canvas: &Canvas| {
+        timeline.info_of(&canvas.source).is_some_and(|info| info.spherical.is_some())
+    };
+    if world.scene.canvases.iter().any(is_spherical) && !world.is_repacking(&args.scene) {
+        world.follow_projection(&args.scene, true)?;
+    }
+    opened(&Situation {
+        destination: args.destination(),
+        picture: Some((args.packing(), args.picture.inspect)),
+        scene: Some(&world.scene),
+        videos: Some(timeline.videos().into_iter().map(Video::info).collect()),
+        has_playlist: false,
+        has_subtitle_file: Some(timeline.subtitle_track.iter().any(|track| track.has_own_file)),
+    });
     // Ctrl-C is how the recording of a camera or a stream is meant to end, and a pipe's reader with it.
-    let is_live = timeline.leader().is_some_and(|video| video.info().live);
+    let is_endless = timeline.leader().is_some_and(|video| video.info().endless);
     let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
-    match write(args, world, timeline, || interrupt.is_cancelled() && !is_live) {
-        Err(error) if is_live && error.downcast_ref().is_some_and(is_closed_pipe) => {
+    match write(args, world, timeline, || interrupt.is_cancelled() && !is_endless) {
+        Err(error) if is_endless && error.downcast_ref().is_some_and(is_closed_pipe) => {
             Ok(Outcome::Finished)
         }
         outcome => outcome,
@@ -79,12 +112,6 @@ fn write(
     mut timeline: Timeline,
     is_cut_short: impl Fn() -> bool,
 ) -> Result<Outcome> {
-    let is_spherical = |canvas: &Canvas| {
-        timeline.info_of(&canvas.source).is_some_and(|info| info.spherical.is_some())
-    };
-    if world.scene.canvases.iter().any(is_spherical) && !world.is_repacking(&args.scene) {
-        world.follow_projection(&args.scene, true)?;
-    }
     let natural_size = world.natural_size(|name| Some(timeline.info_of(name)?.display_size()));
     let size = args.picture.eye_size_or(natural_size.unwrap_or(OutputArgs::DEFAULT_SIZE));
     args.advise_on_name(size);

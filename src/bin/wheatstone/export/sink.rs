@@ -57,14 +57,18 @@ impl Sink {
         timeline: &Timeline,
         projection: Option<SphericalMapping>,
     ) -> Result<Self> {
-        let (path, output) = (&args.output, args.packing());
+        let (path, output) = (args.path(), args.packing());
         let mut encoding = Encoding::new(output.size(eye_size), timeline.frame_rate)
             .with_mode(output.mode)
             .with_swapped_eyes(output.swap_eyes)
             .with_glasses(output.glasses);
         encoding = projection.into_iter().fold(encoding, Encoding::with_spherical);
+        encoding = args.jpeg_quality.into_iter().fold(encoding, Encoding::with_jpeg_quality);
+        if let Some(video) = timeline.videos().first().filter(|_| !args.no_metadata) {
+            encoding = encoding.with_metadata_of(video);
+        }
         if let Some(format) = args.still_format() {
-            let (path, encoding) = (path.clone(), Box::new(encoding));
+            let (path, encoding) = (path.into(), Box::new(encoding));
             return Ok(Self {
                 output,
                 kind: Kind::Still { path, format, encoding, picture: None },
@@ -77,7 +81,8 @@ impl Sink {
         let encoder = if args.is_pipe() {
             Encoder::y4m(pipe.clone(), &encoding).map_err(|error| pipe.explain(error))?
         } else if !Encoder::supports(path) {
-            let known = ".png or .jpg for a picture, .mpo for a pair, or .mp4 or .mkv for a video";
+            let known =
+                ".png, .jpg or .tif for a picture, .mpo for a pair, or .mp4 or .mkv for a video";
             bail!("{path:?}: its extension names nothing that can be written; try {known}");
         } else {
             if let Some(video) = timeline.leader() {

@@ -39,6 +39,8 @@ struct OpenSource {
 
 pub struct Timeline {
     leader: Option<OpenSource>,
+    /// Where the leader stood among the sources, of which the main one is first.
+    leader_place: Option<usize>,
     followers: Vec<OpenSource>,
     start: f64,
     duration: Option<f64>,
@@ -71,10 +73,8 @@ impl Timeline {
                 followers.first_mut().context("the scene shows no video to put subtitles on")?;
             subtitle_track = main.open_subtitles(&args.subtitles)?;
         }
-        let mut leader = followers
-            .iter()
-            .position(|source| !source.video.info().still)
-            .map(|index| followers.remove(index));
+        let leader_place = followers.iter().position(|source| !source.video.info().still);
+        let mut leader = leader_place.map(|index| followers.remove(index));
         if let (Some(leader), Some(wanted)) = (&mut leader, &args.input.audio) {
             let track = find_sound_track(wanted, &leader.input, leader.video.info())?;
             leader.video.keep_sound_track(track);
@@ -95,6 +95,7 @@ impl Timeline {
             count: 0,
             subtitle_track,
             leader,
+            leader_place,
             followers,
             most_frames,
             cancel,
@@ -103,6 +104,15 @@ impl Timeline {
 
     pub fn leader(&self) -> Option<&Video> {
         self.leader.as_ref().map(|source| &source.video)
+    }
+
+    /// The main one is first.
+    pub fn videos(&self) -> Vec<&Video> {
+        let mut all: Vec<_> = self.followers.iter().map(|source| &source.video).collect();
+        if let Some((place, leader)) = self.leader_place.zip(self.leader()) {
+            all.insert(place, leader);
+        }
+        all
     }
 
     pub fn info_of(&self, name: &str) -> Option<&Info> {

@@ -56,6 +56,18 @@ pub fn list(folder: &Path) -> Result<Vec<(PathBuf, Kind)>> {
     Ok(found)
 }
 
+/// The videos and photos in a folder, or else the path itself.
+pub fn playable(path: &Path) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.into()]);
+    }
+    Ok(list(path)?
+        .into_iter()
+        .filter(|(_, kind)| kind.is_playable())
+        .map(|(path, _)| path)
+        .collect())
+}
+
 fn is_hidden(entry: &DirEntry) -> bool {
     #[cfg(windows)]
     {

@@ -1,11 +1,13 @@
 //! The command-line options that several commands share.
 
 mod gpu;
+mod idle;
 mod output;
 mod scene;
 pub mod values;
 
 pub use gpu::GpuArgs;
+pub use idle::{Destination, Given, Idle, Situation};
 pub use output::{OutputArgs, conflict};
 pub use scene::SceneArgs;
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::hud::Loop;
 use crate::input::InputArgs;
-use crate::options::{GpuArgs, OutputArgs, SceneArgs, values};
+use crate::options::{Destination, GpuArgs, OutputArgs, SceneArgs, values};
 use crate::subtitles::SubtitleArgs;
 
 #[derive(clap::Args)]
@@ -75,6 +75,16 @@ pub struct PlayArgs {
     pub subtitles: SubtitleArgs,
     #[command(flatten)]
     pub gpu: GpuArgs,
+}
+
+impl PlayArgs {
+    pub fn destination(&self) -> Destination {
+        #[cfg(feature = "xr")]
+        if self.xr {
+            return Destination::Headset { has_window: self.spectator == Spectator::On };
+        }
+        Destination::Window
+    }
 }
 
 #[cfg(feature = "xr")]

@@ -29,11 +29,12 @@ use winit::window::WindowId;
 pub use self::args::PlayArgs;
 use self::session::Session;
 use self::window::Window;
+use crate::options::Given;
 
-pub fn run(args: PlayArgs) -> Result<()> {
+pub fn run(args: PlayArgs, given: Given) -> Result<()> {
     crate::heap::share_among_threads();
     let interrupted = crate::interrupt::on_ctrl_c()?;
-    let session = Session::open(args)?;
+    let session = Session::open(args, given)?;
     #[cfg(feature = "xr")]
     if session.args.xr {
         return headset::run(session, interrupted);

@@ -1,10 +1,12 @@
 //! The scene's videos, kept in step with each other and with the transport controls.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use wheatstone::calibration::UploadTarget;
-use wheatstone::media::{Input, Player, Status};
+use wheatstone::glam::Quat;
+use wheatstone::media::{Info, Input, Player, Status};
 
 use super::args::PlayArgs;
 use super::source_player::{SourcePlayer, Update};
@@ -90,12 +92,24 @@ impl Playback {
         self.sources.iter_mut().map(|it| it.update(world, target, aspect, display_time)).collect()
     }
 
+    /// Turns ambisonic sound for a head that is turned by `head` in the scene.
+    pub fn listen_from(&mut self, head: Quat, world: &World) {
+        for source in &mut self.sources {
+            source.player.set_listener(world.front_of(&source.name).inverse() * head);
+        }
+    }
+
     pub fn scene_time(&self) -> f64 {
         self.scene_time
     }
 
     pub fn main(&self) -> Option<&SourcePlayer> {
         self.sources.first()
+    }
+
+    /// What each source is, once all are open.
+    pub fn infos(&self) -> Option<Vec<Arc<Info>>> {
+        self.players().map(Player::info).collect()
     }
 
     pub fn main_mut(&mut self) -> Option<&mut SourcePlayer> {

@@ -28,12 +28,7 @@ impl Playlist {
         let mut items = Vec::new();
         if is_list || named.len() > 2 || named.iter().any(|path| path.is_dir()) {
             for &path in &named {
-                if path.is_dir() {
-                    let files = folder::list(path)?.into_iter().filter(|(_, it)| it.is_playable());
-                    items.extend(files.map(|(path, _)| path));
-                } else {
-                    items.push(path.clone());
-                }
+                items.extend(folder::playable(path)?);
             }
             if let Some(folder) = named.first() {
                 ensure!(!items.is_empty(), "there are no videos or photos in {folder:?}");

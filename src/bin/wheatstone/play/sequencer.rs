@@ -79,6 +79,10 @@ impl Sequencer {
         Some(if name.contains("://") { name } else { short_name(Path::new(&name)) })
     }
 
+    pub fn has_playlist(&self) -> bool {
+        self.playlist.has_several()
+    }
+
     pub fn is_spherical(&self) -> bool {
         self.playback.main().and_then(|main| main.player.info()?.spherical).is_some()
     }

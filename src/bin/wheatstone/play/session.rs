@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use egui::Ui;
 use wheatstone::calibration::UploadTarget;
-use wheatstone::glam::UVec2;
+use wheatstone::glam::{Quat, UVec2};
 use wheatstone::render::{Foveation, FrameStats, OverlayMesh, Shot, Technique};
 use wheatstone::stereo::Mode;
 
@@ -19,7 +19,7 @@ use super::sequencer::Sequencer;
 use super::{camera, keys, subtitles};
 use crate::hud::folder::Kind;
 use crate::hud::{Action, Browser, Floating, Hud, Request, Subject, View};
-use crate::options::conflict;
+use crate::options::{Given, Situation, conflict};
 use crate::subtitles::SubtitleMenu;
 use crate::world::World;
 
@@ -42,6 +42,8 @@ pub struct Session {
     pub hud: Hud,
     pub sequencer: Sequencer,
     pub subtitles: SubtitleMenu,
+    /// The flags that may yet turn out to have no effect.
+    given: Option<Given>,
     watcher: Watcher,
     /// Files to open at the next tick.
     opened: Vec<PathBuf>,
@@ -59,7 +61,7 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn open(args: PlayArgs) -> Result<Self> {
+    pub fn open(args: PlayArgs, given: Given) -> Result<Self> {
         args.picture.check_usage()?;
         let mut world = World::open(&args.scene)?;
         world.prepare_for(args.picture.output().mode, &args.scene);
@@ -72,6 +74,7 @@ impl Session {
         Ok(Self {
             subtitles: SubtitleMenu::open(&args.subtitles, main)?,
             watcher: Watcher::new(world.file.dependencies()),
+            given: Some(given),
             hud: Hud::new(),
             opened: Vec::new(),
             overlay: Vec::new(),
@@ -148,12 +151,16 @@ impl Session {
             point(ui, subject)
         });
         sequencer.apply(&transport, view);
+        if !view.is_in_headset {
+            sequencer.playback.listen_from(Quat::from_mat3(&world.scene.camera.axes()), world);
+        }
         self.subtitles.choose(transport.subtitle_track.checked_sub(1));
         let main = sequencer.playback.main();
         let mut overlay = subtitles::meshes(&mut self.subtitles, main, world, eye_size);
         self.subtitle_layout = (overlay.len(), eye_size);
         overlay.extend(hud);
         let requests = self.carry_out_actions();
+        self.warn_of_idle_flags();
 
         let time = self.sequencer.playback.scene_time();
         let appearance = Appearance::of(&mut self.world.scene, &self.view, aspect, time);
@@ -210,6 +217,25 @@ impl Session {
     pub fn title(&self) -> String {
         let name = self.sequencer.title().map_or(String::new(), |name| name + ", ");
         format!("Wheatstone: {name}{}, {}", self.view.output.mode, self.view.technique)
+    }
+
+    /// A stream and the subtitles take a while to open, so it may be some ticks until all is known.
+    fn warn_of_idle_flags(&mut self) {
+        let Some(given) = &mut self.given else { return };
+        let has_playlist = self.sequencer.has_playlist();
+        let infos = self.sequencer.playback.infos().filter(|_| !has_playlist);
+        let situation = Situation {
+            destination: self.args.destination(),
+            picture: Some((self.args.picture.output(), self.args.picture.inspect)),
+            scene: Some(&self.world.scene),
+            videos: infos.as_ref().map(|all| all.iter().map(AsRef::as_ref).collect()),
+            has_playlist,
+            has_subtitle_file: self.subtitles.has_file().filter(|_| !has_playlist),
+        };
+        given.warn(&situation);
+        if has_playlist || (infos.is_some() && situation.has_subtitle_file.is_some()) {
+            self.given = None;
+        }
     }
 
     fn carry_out_actions(&mut self) -> Vec<Request> {

@@ -65,6 +65,9 @@ impl SourcePlayer {
         display_time: Instant,
     ) -> Result<Update> {
         let mut update = Update::default();
+        if let Some((_, successor)) = &mut self.successor {
+            successor.set_stager(target.stager());
+        }
         let first = self.take_over(display_time)?;
         if first.is_some() {
             // The last input's depth and alignment would bend this one's first frames.

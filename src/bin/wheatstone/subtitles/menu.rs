@@ -74,6 +74,11 @@ impl SubtitleMenu {
         &self.tracks
     }
 
+    /// Whether any track is a file of its own, once they are listed.
+    pub fn has_file(&self) -> Option<bool> {
+        self.opening.is_none().then(|| self.tracks.iter().any(|track| track.has_own_file))
+    }
+
     pub fn chosen(&self) -> Option<usize> {
         self.chosen
     }

@@ -1,7 +1,8 @@
 //! What becomes of the scene when the main video is a 180 or 360 degree one.
 
 use anyhow::Result;
-use wheatstone::scene::SceneFile;
+use wheatstone::glam::Quat;
+use wheatstone::scene::{Canvas, SceneFile};
 
 use super::World;
 use crate::options::SceneArgs;
@@ -52,6 +53,15 @@ impl World {
     /// Whether the viewer is inside a spherical video.
     pub fn is_surrounded(&self) -> bool {
         self.is_spherical && self.scene.canvases.iter().any(|canvas| canvas.surround)
+    }
+
+    /// How a viewer is turned who faces a source's picture, or the middle of its sphere.
+    pub fn front_of(&self, source: &str) -> Quat {
+        let camera = Quat::from_mat3(&self.scene.camera.axes());
+        let canvas = self.scene.canvases.iter().find(|canvas| canvas.source == source);
+        let stays_in_place =
+            |canvas: &&Canvas| !canvas.fit_view || (canvas.surround && self.is_spherical);
+        canvas.filter(stays_in_place).map_or(camera, |canvas| canvas.rotation)
     }
 
     /// Whether `render` is asked for the whole picture in another packing, and not for a view of it.

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use anyhow::Result;
-use wheatstone::glam::Affine3A;
+use wheatstone::glam::{Affine3A, Quat};
 use wheatstone::gpu;
 use wheatstone::media::Cancel;
 use wheatstone::render::{OverlayMesh, Technique};
@@ -162,9 +162,12 @@ impl FrameLoop {
 
     fn draw(&mut self, frame: &Frame, seconds: f32) -> Result<bool> {
         let to_world = self.headset.tracking_to_world(&self.session.world.scene.camera);
+        let head = to_world * frame.head;
         if let Some(subtitles) = self.session.subtitles.layer() {
-            subtitles.follow_head(to_world * frame.head);
+            subtitles.follow_head(head);
         }
+        let Session { sequencer, world, .. } = &mut self.session;
+        sequencer.playback.listen_from(Quat::from_mat3a(&head.matrix3), world);
         let asked = self.limits.apply(&mut self.session.world, ASPECT, seconds);
         // The limits may have pulled the video forward.
         self.session.place_subtitles_again();
