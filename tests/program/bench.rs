@@ -288,3 +288,13 @@ fn several_reports_share_a_page_on_which_their_names_stay_text() {
         failure_of(&mut wheatstone_in(&folder, "bench --compare a.json -o a.json"));
     assert!(code == 2 && message.contains("must end in .html"), "{message}");
 }
+
+#[test]
+fn an_8k_upload_is_timed_with_staging_and_without() {
+    let report =
+        report(&mut wheatstone_in(".", &format!("{QUICK} --device {LAVAPIPE} --workload upload")));
+    for (bits, how) in [(8, "staged ahead"), (10, "not staged")] {
+        let name = format!("upload: 8K at {bits} bits, {how} / memcpy");
+        assert!(ratio(&report, &name)["median"].as_f64().unwrap() > 0.0);
+    }
+}

@@ -1,6 +1,7 @@
 //! The few plain lines that a report opens with.
 
 use super::report::{Measure, Report, Settings, printable};
+use super::schedule::FRAMES_IN_A_STINT;
 use super::statistics::{ENOUGH_SAMPLES, Estimate};
 use super::verdict::{TOLERANCE, Verdict};
 
@@ -74,16 +75,21 @@ fn finding(report: &Report, comparison: &str, question: &Question) -> Option<Str
         ),
         Verdict::NotSettled(times) => format!(
             "{what}: not settled ({low:.2} to {high:.2} times); {} should settle it",
-            longer_run(&report.settings, times)
+            longer_run(&report.settings, value.samples, times)
         ),
     })
 }
 
-fn longer_run(settings: &Settings, times: f64) -> String {
+/// What gives `times` as many stints.
+fn longer_run(settings: &Settings, stints: usize, times: f64) -> String {
+    let frames = times * stints as f64 * f64::from(FRAMES_IN_A_STINT);
     match (settings.frames, settings.duration) {
-        (Some(frames), _) => format!("--frames {}", rounded_up(times * f64::from(frames))),
-        (None, Some(seconds)) => format!("--duration {}", rounded_up(times * seconds)),
         (None, None) => format!("a run {} times as long", rounded_up(times)),
+        // A run with the fewest stints may have overrun its duration.
+        (None, Some(seconds)) if stints > ENOUGH_SAMPLES => {
+            format!("--duration {}", rounded_up(times * seconds))
+        }
+        _ => format!("--frames {}", rounded_up(frames)),
     }
 }
 

@@ -41,7 +41,7 @@ impl Preset {
 pub struct BenchArgs {
     /// Only the score and the answer about multiview, in under a minute
     #[arg(long)]
-    quick: bool,
+    pub quick: bool,
     /// What to measure; may be repeated [default: all from draws to score]
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     workload: Vec<Kind>,

@@ -63,6 +63,13 @@ impl Job {
         self.quilt.unwrap_or(2)
     }
 
+    /// What a report must say if one pass cannot hold all of its views.
+    pub fn overflow(&self, technique: Technique, limit: u32) -> Option<&'static str> {
+        let is_split =
+            technique == Technique::Multiview && self.views() > limit.min(MOST_VIEWS_IN_A_PASS);
+        is_split.then_some("multiview took several passes, as one cannot hold so many views")
+    }
+
     /// What a report calls it.
     pub fn name(&self) -> String {
         if self.kind == Kind::Views { sweep_name(self.views()) } else { self.kind.name() }

@@ -158,7 +158,8 @@ impl Group {
                     memory_bytes,
                     is_software: gpu.info().software,
                     warm_up: WarmUp::default(),
-                    note: shortfall(technique, &workload.scene),
+                    note: shortfall(technique, &workload.scene)
+                        .or(job.overflow(technique, gpu.info().max_views)),
                 };
                 self.entries.push(Entry { workload: index, case, measured });
             }

@@ -19,6 +19,7 @@ mod score;
 mod sizing;
 mod skinned_model;
 mod statistics;
+mod upload;
 mod verdict;
 mod video;
 mod workload;
@@ -125,6 +126,9 @@ fn measure_all(args: &BenchArgs) -> Result<Report> {
     if args.wants(Kind::Score) {
         report.score = score::measure(&gpu, args.gpu.settings(), args.schedule())?;
         report.drew_nothing |= report.score.is_none();
+    }
+    if args.wants(Kind::Upload) {
+        report.ratios.extend(upload::ratios(&gpu, &args.gpu.settings(), args.frames)?);
     }
     if args.wants(Kind::Convert) {
         report.ratios.extend(convert::ratios(gpu.info().index, args.frames)?);

@@ -274,7 +274,9 @@ impl Report {
         settings.extend(self.settings.foveated.then_some(", foveated"));
         settings.extend(validation.then_some(", with validation"));
         settings.extend((!optimised).then_some(", a debug build"));
-        settings.extend(scene.iter().map(|scene| format!(", scene {scene}")));
+        // Its folder is left out, as the page may be posted.
+        let name = scene.as_deref().and_then(|path| path.rsplit(['/', '\\']).next());
+        settings.extend(name.map(|name| format!(", scene {name}")));
         let device = format!("{}{}", self.device, if self.software { ", on the CPU" } else { "" });
         [
             ("device", device),

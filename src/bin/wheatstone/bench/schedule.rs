@@ -11,7 +11,7 @@ use super::statistics::ENOUGH_SAMPLES;
 
 const LEAST_STINTS: u32 = ENOUGH_SAMPLES as u32;
 /// A number of frames is shared out among stints of about this many.
-const FRAMES_IN_A_STINT: u32 = 10;
+pub const FRAMES_IN_A_STINT: u32 = 10;
 /// A longer run has more stints and not longer ones, because that is what narrows an interval.
 const LONGEST_STINT_SECONDS: f64 = 0.6;
 

@@ -73,6 +73,8 @@ pub fn measure(gpu: &Gpu, settings: Settings, schedule: Schedule) -> Result<Opti
 
 /// Finding it also brings the GPU up to speed.
 fn frames_in_a_turn(case: &mut Case, workload: &mut Workload) -> Result<u32> {
+    // The first frame builds pipelines.
+    case.run(workload, 0..1)?;
     let mut frames = 1;
     while case.run(workload, 0..frames)? < TURN / 2 {
         frames *= 2;

@@ -77,7 +77,9 @@ pub fn choose(
         _ => {
             let progress = ProgressBar::new_spinner().with_message(format!("sizing {workload}"));
             let mut scratch = Renderer::new(gpu, &job.settings)?;
-            let found = search(side, settings.scale / 8.0, most, |scale| {
+            // Every stint takes some frames, however short the run.
+            let longest_ms = if args.quick { LONGEST_MS / 3.0 } else { LONGEST_MS };
+            let found = search(side, settings.scale / 8.0, most, longest_ms, |scale| {
                 progress.tick();
                 let mut workload = Workload::of(&Job { scale, ..job.clone() }, None, &mut scratch)?;
                 cost(args, gpu, job, &mut workload)
@@ -94,6 +96,7 @@ fn search(
     side: Limit,
     mut scale: f32,
     most: f32,
+    longest_ms: f64,
     mut cost_at: impl FnMut(f32) -> Result<Cost>,
 ) -> Result<(f32, Sizing)> {
     let least = LEAST_MS.max(OVER_AN_EMPTY_FRAME * cost_at(0.0)?.of(side));
@@ -102,7 +105,7 @@ fn search(
         if cost.of(side) >= least && samples::limit(cost.cpu, cost.gpu) == side {
             return Ok((scale, Sizing::Fitted));
         }
-        if 2.0 * scale > most || 2.0 * cost.cpu.max(cost.gpu) > LONGEST_MS {
+        if 2.0 * scale > most || 2.0 * cost.cpu.max(cost.gpu) > longest_ms {
             return Ok((scale, Sizing::Capped));
         }
         scale *= 2.0;
@@ -136,7 +139,7 @@ mod tests {
             let [cpu, gpu] = [cpu, gpu].map(|[fixed, each]| fixed + each * f64::from(scale));
             Ok(Cost { cpu, gpu })
         };
-        search(side, 1.0, 1000.0, cost_at).unwrap()
+        search(side, 1.0, 1000.0, LONGEST_MS, cost_at).unwrap()
     }
 
     #[test]

@@ -11,7 +11,8 @@ use wheatstone::render::{Output, Renderer, Settings, Shot};
 use wheatstone::scene::Scene;
 
 use super::report::Ratio;
-use super::statistics::Estimate;
+use super::schedule::Schedule;
+use super::statistics::{Estimate, Summary};
 
 /// Side by side, two make an 8K film of 180 degrees.
 const EYE: UVec2 = uvec2(3840, 3840);
@@ -19,13 +20,20 @@ const EYE: UVec2 = uvec2(3840, 3840);
 const VIEW: UVec2 = uvec2(64, 64);
 const ROUNDS: u32 = 20;
 /// Enough to have touched every staging buffer.
-const WARM_UP: u32 = 4;
+const WARM_UP: u32 = 2;
 
 pub fn ratios(gpu: &Gpu, settings: &Settings, rounds: Option<u32>) -> Result<Vec<Ratio>> {
     let mut ratios = Vec::new();
     for bits in [8, 10] {
-        let mut renderer = Renderer::new(gpu, settings)?;
-        let [ahead, at_once] = measure(&mut renderer, bits, rounds.unwrap_or(ROUNDS))?;
+        let mut medians = [Vec::new(), Vec::new()];
+        for stint in (Schedule { frames: Some(rounds.unwrap_or(ROUNDS)), seconds: 0.0 }).stints() {
+            let mut renderer = Renderer::new(gpu, settings)?;
+            let samples = measure(&mut renderer, bits, stint.frames.unwrap_or(1))?;
+            for (medians, samples) in medians.iter_mut().zip(samples) {
+                medians.push(Summary::of(samples.into_iter()).median);
+            }
+        }
+        let [ahead, at_once] = medians;
         for (how, samples) in [("staged ahead", ahead), ("not staged", at_once)] {
             let name = format!("upload: 8K at {bits} bits, {how} / memcpy");
             ratios.push(Ratio { name, value: Some(Estimate::of(samples.into_iter())) });

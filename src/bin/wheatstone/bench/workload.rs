@@ -55,6 +55,8 @@ pub enum Kind {
     Scene,
     /// One lit model, against a minimal renderer in raw ash
     Overhead,
+    /// What an 8K frame costs the thread that draws, against a memcpy of it
+    Upload,
     /// A whole conversion against the ffmpeg program's, and its memory
     Convert,
     /// Depth estimation against rendered truth, on the CPU

@@ -83,9 +83,11 @@ pub fn changes(before: &Report, after: &Report) -> String {
 fn scores(before: &Report, after: &Report) -> Option<String> {
     let (was, is) = before.score.as_ref().zip(after.score.as_ref())?;
     let change = is.points.median / was.points.median - 1.0;
+    let is_narrow =
+        |it: Estimate| it.samples >= ENOUGH_SAMPLES && it.high <= (1.0 + LEAST_CHANGE) * it.low;
     let verdict = if was.version != is.version {
         "these versions cannot be compared".into()
-    } else if has_moved(was.points, is.points) || change.abs() <= LEAST_CHANGE {
+    } else if has_moved(was.points, is.points) || (is_narrow(was.points) && is_narrow(is.points)) {
         format!("{:+.0}%", 100.0 * change)
     } else {
         format!("{:+.0}%, not settled", 100.0 * change)
