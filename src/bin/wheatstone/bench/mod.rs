@@ -113,7 +113,9 @@ fn measure_all(args: &BenchArgs) -> Result<Report> {
     for group in GROUPS {
         let mut jobs = Vec::new();
         for &kind in *group {
-            if args.wants(kind) && (views == 2 || !kind.needs_two_eyes()) {
+            // It takes a software driver many minutes, most of them to compile its shaders.
+            let is_too_slow = kind == Kind::LitRoom && gpu.info().software && !args.names(kind);
+            if args.wants(kind) && !is_too_slow && (views == 2 || !kind.needs_two_eyes()) {
                 let mut job = Job::new(kind, args, &report.settings);
                 let size = sizing::choose(args, &gpu, &report.settings, &job, earlier.as_ref())?;
                 job.scale = size.as_ref().map_or(1.0, |size| size.scale);
@@ -143,7 +145,11 @@ fn measure_all(args: &BenchArgs) -> Result<Report> {
 
 fn measure_group(args: &BenchArgs, gpu: &Gpu, jobs: &[Job], report: &mut Report) -> Result<()> {
     let mut measure = |jobs: &[Job], schedule| {
-        let measured = measure::group(args, gpu, jobs, schedule)?;
+        let mut measured = measure::group(args, gpu, jobs, schedule)?;
+        if report.drew_nothing {
+            // Such a device's later pictures are whatever its memory last held.
+            measured.iter_mut().for_each(|case| case.pictures.clear());
+        }
         report.drew_nothing |= measured.iter().any(Measured::drew_nothing);
         report.ratios.extend(ratios::of_group(&measured));
         report.results.extend(measured.iter().filter_map(Measured::to_result));
