@@ -58,7 +58,8 @@ fn a_controller_and_the_keyboard_both_pause_and_seek() {
     press(&mut monado, &mut program, Hand { stick: Vec2::NEG_X, ..Hand::default() }, " / 4:10", 1);
     monado.wait_to_see(&mut program, "an earlier time", |eyes| time_in(eyes) < paused);
     let sought = paused_time(&monado);
-    assert_eq!((paused - sought) % 5, 0, "from {paused} to {sought}");
+    // A frame is chosen for when it will be seen, so the paused one may be just ahead of the clock.
+    assert!((paused - sought) % 5 <= 1 && paused - sought >= 5, "from {paused} to {sought}");
 
     desktop.focus("Wheatstone").unwrap();
     desktop.xdotool("key Right");
