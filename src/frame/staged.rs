@@ -9,8 +9,8 @@ use super::StereoFrame;
 /// the drawing thread next to no time, where an 8K one would take most of a headset's frame.
 ///
 /// ```no_run
-/// # use wheatstone::{frame::StereoFrame, render::Renderer};
-/// # fn show(renderer: &mut Renderer, frame: StereoFrame) -> wheatstone::gpu::Result<()> {
+/// # use wheatstone::{frame::StereoFrame, gpu, render::Renderer};
+/// # fn show(renderer: &mut Renderer, frame: StereoFrame) -> Result<(), gpu::Error> {
 /// let stager = renderer.stager();
 /// // On the decoder's thread:
 /// let staged = stager.stage(&frame);
